@@ -10,6 +10,8 @@ internal readonly ref struct Cell(CellBlock block, int firstWord, int objectInde
         get => block.Objects?[objectIndex];
         set => block.SetObject(objectIndex, value);
     }
+
+    public Span<long> Words(int first, int count) => block.Words.AsSpan(firstWord + first, count);
 }
 
 /// <summary>Flat storage for many accumulators. Most never need an object, so those slots are made on first use.</summary>

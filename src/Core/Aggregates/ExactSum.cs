@@ -29,6 +29,8 @@ internal readonly ref struct ExactSum(Cell cell, int index = 0)
     /// <summary>The sum in its one exact form, whatever order it was added in.</summary>
     public Value Total => (Flags & HasSpilled) == 0 ? Value.Exact(Digits, Scale) : Value.Exact(Spilled + new BigNumber(Digits, Scale));
 
+    private Span<long> Words => _cell.Words(index * Width, Width);
+
     private ref long Flags => ref _cell[(index * Width) + 2];
 
     private int Scale => (int)(Flags >> ScaleShift);
@@ -58,11 +60,15 @@ internal readonly ref struct ExactSum(Cell cell, int index = 0)
         return true;
     }
 
+    /// <summary>Adds an integer to the words of a sum of integers, and else does nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryAdd(Span<long> words, in Value number) => number.Kind == ValueKind.Integer && TryAddWhole(words, number.Bits, number.Bits >> 63);
+
     /// <summary>Adds a finite number.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in Value number)
     {
-        if (number.Kind != ValueKind.Integer || !TryAddWhole(number.Bits, number.Bits >> 63))
+        if (!TryAdd(Words, number))
         {
             AddAny(number);
         }
@@ -97,7 +103,7 @@ internal readonly ref struct ExactSum(Cell cell, int index = 0)
     public void Merge(Cell from)
     {
         var other = new ExactSum(from, index);
-        if (other.Flags != HasValue || !TryAddWhole(from[index * Width], from[(index * Width) + 1]))
+        if (other.Flags != HasValue || !TryAddWhole(Words, from[index * Width], from[(index * Width) + 1]))
         {
             MergeAny(other);
         }
@@ -105,16 +111,16 @@ internal readonly ref struct ExactSum(Cell cell, int index = 0)
 
     // With both high halves within 32 bits, the sum cannot overflow.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryAddWhole(long addedLow, long addedHigh)
+    private static bool TryAddWhole(Span<long> words, long addedLow, long addedHigh)
     {
-        ref long flags = ref Flags;
-        ref long high = ref _cell[(index * Width) + 1];
+        ref long flags = ref words[2];
+        ref long high = ref words[1];
         if (flags > HasValue || high != (int)high || addedHigh != (int)addedHigh)
         {
             return false;
         }
 
-        ref long low = ref _cell[index * Width];
+        ref long low = ref words[0];
         low += addedLow;
         high += addedHigh + ((ulong)low < (ulong)addedLow ? 1 : 0);
         flags = HasValue;

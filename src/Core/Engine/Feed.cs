@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Tidemark.Aggregates;
 using Tidemark.Bytes;
 using Tidemark.Expressions;
@@ -63,28 +64,36 @@ internal sealed class Feed
     /// <exception cref="InvalidRecordException">A value has the wrong type, or the key is too long.</exception>
     public void Prepare(Row row)
     {
-        _passed = _where is null || _where.Holds(row);
-        if (!_passed)
+        _key.Clear();
+        _passed = Evaluate(row, _key, _arguments);
+    }
+
+    /// <summary>If the row passes the filter, appends its key and sets the arguments that depend on it.</summary>
+    /// <exception cref="InvalidRecordException">A value has the wrong type, or the key is too long.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Evaluate(Row row, ByteWriter key, Span<Value> arguments)
+    {
+        if (_where is not null && !_where.Holds(row))
         {
-            return;
+            return false;
         }
 
-        _key.Clear();
-        foreach (Evaluator key in _keys)
+        int start = key.Length;
+        foreach (Evaluator part in _keys)
         {
-            if (key is SlotEvaluator field)
+            if (part is SlotEvaluator field)
             {
-                ValueCodec.WriteCanonical(_key, row.Values[field.Slot]);
+                ValueCodec.WriteCanonical(key, row.Values[field.Slot]);
             }
             else
             {
-                ValueCodec.WriteCanonical(_key, key.Evaluate(row));
+                ValueCodec.WriteCanonical(key, part.Evaluate(row));
             }
         }
 
-        if (_key.Length > MaxKeyBytes)
+        if (key.Length - start > MaxKeyBytes)
         {
-            throw KeyTooLong();
+            throw KeyTooLong(key.Length - start);
         }
 
         foreach (Argument argument in _computed)
@@ -92,13 +101,15 @@ internal sealed class Feed
             // The commonest case, a sum of an integer field, makes no call and copies no reference.
             if (argument.NumberSlot >= 0 && row.Values[argument.NumberSlot].Kind == ValueKind.Integer)
             {
-                _arguments[argument.Index] = Value.Integer(row.Values[argument.NumberSlot].Bits);
+                arguments[argument.Index] = Value.Integer(row.Values[argument.NumberSlot].Bits);
             }
             else
             {
-                Compute(argument, row);
+                Compute(argument, row, out arguments[argument.Index]);
             }
         }
+
+        return true;
     }
 
     /// <summary>Gives the prepared row to the stage.</summary>
@@ -115,14 +126,14 @@ internal sealed class Feed
         return outcome == RecordOutcome.Windowed ? Inlet.Accept(this, extent) : outcome;
     }
 
-    private InvalidRecordException KeyTooLong() => new($"the key of stage {Inlet.Stage.Name} takes {_key.Length} bytes, and the limit is {MaxKeyBytes}");
+    private InvalidRecordException KeyTooLong(int length) => new($"the key of stage {Inlet.Stage.Name} takes {length} bytes, and the limit is {MaxKeyBytes}");
 
-    private void Compute(Argument argument, Row row)
+    private void Compute(Argument argument, Row row, out Value accepted)
     {
         Value value = argument.Evaluator.Evaluate(row);
         try
         {
-            _arguments[argument.Index] = value.IsNull ? value : argument.Function.Accept(value);
+            accepted = value.IsNull ? value : argument.Function.Accept(value);
         }
         catch (InvalidRecordException refusal)
         {

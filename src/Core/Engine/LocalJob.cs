@@ -11,6 +11,7 @@ internal sealed class LocalJob
 {
     private readonly Source[] _sources;
     private readonly Stage[] _stages;
+    private readonly BulkReader?[] _bulk;
     private readonly long _interval;
     private readonly bool _byProcessingTime, _followsClock, _deterministic;
     private PartitionTime? _lastRead;
@@ -35,10 +36,11 @@ internal sealed class LocalJob
             new StageClock(stage, source => _sources[source.Index].Reader.Partitions),
             stage.Model.Window.ByProcessingTime || stage.Inputs.OfType<SourcePlan>().Any(),
             stage.Model.Window.ByProcessingTime ? [] : [.. stage.Inputs.OfType<StagePlan>().Select(earlier => parts[earlier.Index].Operator)]))];
+        _bulk = [.. plan.Sources.Select(source => BulkReader.For(source, _sources[source.Index].Reader, stage => parts[stage.Index].Operator))];
         _interval = plan.Job.WatermarkInterval;
         _deterministic = plan.Job.Deterministic;
-        _byProcessingTime = plan.Stages.Any(stage => stage.Model.Window.ByProcessingTime);
-        _followsClock = plan.Sources.Any(source => source.Model.Watermark.FollowsClock);
+        _byProcessingTime = plan.ByProcessingTime;
+        _followsClock = plan.FollowsClock;
     }
 
     public RecordOutcome Process(int source, in InputRecord record, long now)
@@ -66,6 +68,19 @@ internal sealed class LocalJob
         }
 
         return outcome;
+    }
+
+    public bool ReadsInBulk(int source) => _bulk[source] is not null;
+
+    /// <summary>
+    /// Does what <see cref="Process"/> and <see cref="TickAfterRecord"/> would for each of the run's first records, as far as
+    /// they are uneventful. It must follow those two calls for a record of the same source.
+    /// </summary>
+    public (int Taken, int Windowed) ProcessInBulk(int source, in LineRun run, long now)
+    {
+        (int, int) counts = _bulk[source]!.Read(run, now);
+        TickAfterRecord(now);
+        return counts;
     }
 
     /// <summary>The periodic timer: watermarks, idleness and early panes.</summary>
@@ -203,7 +218,7 @@ internal sealed class LocalJob
 
         // It matters at which tick a window fires if a later stage stamps it with the clock, emits it early, or merges it into a session.
         bool everyTickCounts = _stages.Length > 1
-            && (_followsClock || _byProcessingTime || _stages.Any(stage => stage.Clock.IsCoasting))
+            && (_followsClock || _stages.Any(stage => stage.Clock.IsCoasting))
             && _stages.Any(stage => stage.Operator.Table.Entries.Count > 0);
 
         // So it does where an earlier stage can hold back one that coasts.

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Numerics;
 
 namespace Tidemark.Engine;
@@ -13,6 +14,7 @@ internal sealed class SourceCounts
     /// <summary>Bucket 0 counts events in order; bucket n, those from 2^(n−1) to 2^n − 1 ms behind their partition's highest time.</summary>
     public long[] Disorder { get; } = new long[DisorderBuckets];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CountDisorder(long behind) => Disorder[Math.Min(64 - BitOperations.LeadingZeroCount((ulong)behind), DisorderBuckets - 1)]++;
 
     /// <summary>Adds these counts to <paramref name="total"/>, and starts again from zero.</summary>

@@ -1,9 +1,9 @@
+using System.Runtime.CompilerServices;
 using Tidemark.Aggregates;
 using Tidemark.Expressions;
 using Tidemark.Input;
 using Tidemark.Jobs;
 using Tidemark.Time;
-using Tidemark.Values;
 using Tidemark.Watermarks;
 
 namespace Tidemark.Engine;
@@ -13,7 +13,6 @@ internal sealed class SourceReader
 {
     private readonly SourcePlan _source;
     private readonly IJobOutput _output;
-    private readonly Feed[] _feeds;
     private readonly Evaluator _timeField;
     private readonly TimeReader _timeReader;
     private readonly IRecordDecoder _decoder;
@@ -27,13 +26,11 @@ internal sealed class SourceReader
         _source = source;
         _output = output;
         _timeField = time.Field.Bind(scope);
-        _timeReader = new TimeReader(time.Field is FieldExpr { Path.IsBuiltIn: true } builtIn && builtIn.Path != FieldPath.Key
-            ? time with { Unit = EpochUnit.Milliseconds, Format = null }
-            : time);
+        _timeReader = new TimeReader(time);
         _maxFuture = time.MaxFuture ?? EventTime.End;
         _deterministic = source.Plan.Job.Deterministic;
         _ingestionTime = time.IsIngestionTime;
-        _feeds = Feed.From(source, scope, inletOf);
+        Feeds = Feed.From(source, scope, inletOf);
         Partitions = [.. Enumerable.Range(0, partitions).Select(_ => new PartitionTime(source.Model.Watermark, scope))];
         _decoder = source.Model.Format.CreateDecoder(scope.Fields);
         Row = new Row(scope.Fields.Count);
@@ -41,6 +38,8 @@ internal sealed class SourceReader
     }
 
     public PartitionTime[] Partitions { get; }
+
+    public Feed[] Feeds { get; }
 
     /// <summary>The record being read.</summary>
     public Row Row { get; }
@@ -66,17 +65,33 @@ internal sealed class SourceReader
         return outcome;
     }
 
+    /// <summary>Fills a row and a time for each of a run's records. Nothing else changes.</summary>
+    /// <exception cref="InvalidRecordException">A record or its time cannot be read.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void DecodeAll(in LineRun run, ReadOnlySpan<Row> rows, Span<long> times, long now)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            rows[i].Begin(run.RecordAt(i), now);
+        }
+
+        _decoder.DecodeAll(run, rows);
+        PartitionTime partition = Partitions[0];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            times[i] = TimeOf(rows[i], partition);
+        }
+    }
+
     private bool TryPrepare(in InputRecord record, PartitionTime partition, long now, out long time, out long immediate)
     {
         Row row = Row;
-        row.Record = record;
-        row.Now = now;
-        row.Scratch.Clear();
+        row.Begin(record, now);
         try
         {
             _decoder.Decode(row);
             time = TimeOf(row, partition);
-            foreach (Feed feed in _feeds)
+            foreach (Feed feed in Feeds)
             {
                 feed.Prepare(row);
             }
@@ -94,6 +109,7 @@ internal sealed class SourceReader
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long TimeOf(Row row, PartitionTime partition)
     {
         if (_ingestionTime)
@@ -102,17 +118,13 @@ internal sealed class SourceReader
             return Math.Max(row.Now, partition.Watermark + 1);
         }
 
-        long time = _timeField is SlotEvaluator field ? TimeIn(row.Values[field.Slot]) : TimeIn(_timeField.Evaluate(row)), stamp = row.Record.Timestamp;
+        long time = _timeField is SlotEvaluator field ? _timeReader.Read(row.Values[field.Slot]) : _timeReader.Read(_timeField.Evaluate(row)), stamp = row.Record.Timestamp;
         bool stamped = stamp != InputRecord.NoTimestamp;
 
         // In a deterministic job, the outcome must not depend on when the record is read.
         bool byStamp = stamped && (_deterministic || stamp < row.Now);
         return time - (byStamp ? stamp : row.Now) > _maxFuture ? throw TooFarAhead(time, byStamp) : time;
     }
-
-    private long TimeIn(in Value value) => value.IsNull ? throw NoTime() : _timeReader.Read(value);
-
-    private InvalidRecordException NoTime() => new($"the time field {_source.Model.Time.Field} is missing or null");
 
     private InvalidRecordException TooFarAhead(long time, bool byStamp) => new(
         $"the time {IsoTime.Format(time)} is more than {DurationText.Format(_maxFuture)} ahead of {(byStamp ? "the record's timestamp" : "the clock")} ({(_source.Plan.Job.IsSql ? "'tidemark.max-future'" : "Time.MaxFuture")})");
@@ -123,7 +135,7 @@ internal sealed class SourceReader
         long sequence = ((long)record.Partition << EventOrder.OffsetBits) + record.Offset;
         RecordOutcome best = RecordOutcome.Filtered;
         StageInlet? lateIn = null;
-        foreach (Feed feed in _feeds)
+        foreach (Feed feed in Feeds)
         {
             RecordOutcome outcome = feed.Deliver(time, sequence, partition.Watermark, Row.Now);
             best = outcome > best ? outcome : best;

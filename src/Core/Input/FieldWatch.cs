@@ -16,14 +16,17 @@ internal sealed class FieldWatch(SourceModel source, IReadOnlyList<FieldPath> fi
     private readonly Lock _gate = new();
     private string? _firstError;
     private int _records, _invalid;
-    private bool _hasSaidInvalid, _isDone;
+    private bool _hasSaidInvalid;
+
+    /// <summary>Whether it needs to see no more records.</summary>
+    public bool IsDone { get; private set; }
 
     /// <param name="row">A record that the decoder has been given.</param>
     /// <param name="error">Why it is invalid, if it is.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Observe(Row row, string? error)
     {
-        if (!_isDone)
+        if (!IsDone)
         {
             UnlessDone(row, error);
         }
@@ -36,9 +39,9 @@ internal sealed class FieldWatch(SourceModel source, IReadOnlyList<FieldPath> fi
     {
         lock (_gate)
         {
-            if (!_isDone && (row is null || Note(row, error) is EarlyLook or LastLook))
+            if (!IsDone && (row is null || Note(row, error) is EarlyLook or LastLook))
             {
-                _isDone = row is null || _records == LastLook;
+                IsDone = row is null || _records == LastLook;
                 Judge();
             }
         }
@@ -83,7 +86,7 @@ internal sealed class FieldWatch(SourceModel source, IReadOnlyList<FieldPath> fi
         {
             string name = fields[slot].ResultName;
             string? nearest = _settled[slot] ? null : NearestName.Among(name, _seen);
-            if (!_settled[slot] && (_isDone || mostlyInvalid || (nearest is not null && NearestName.Distance(name, nearest) <= TypoEdits)))
+            if (!_settled[slot] && (IsDone || mostlyInvalid || (nearest is not null && NearestName.Distance(name, nearest) <= TypoEdits)))
             {
                 _settled[slot] = true;
                 warn($"The field {fields[slot]} is in none of the first {_records} records of source {source.Name}, so it reads as null."

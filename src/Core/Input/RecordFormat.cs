@@ -31,4 +31,13 @@ internal interface IRecordDecoder
     /// <exception cref="InvalidRecordException">The value is malformed, or past a limit.</exception>
     /// <exception cref="DecoderNotReadyException">The same record must be tried again later.</exception>
     void Decode(Row row);
+
+    /// <summary>Decodes the rows that hold a run's records. If one is malformed, the exception need not say why.</summary>
+    void DecodeAll(in LineRun run, ReadOnlySpan<Row> rows)
+    {
+        foreach (Row row in rows)
+        {
+            Decode(row);
+        }
+    }
 }

@@ -27,6 +27,11 @@ internal sealed class JobPlan
 
     public IReadOnlyList<StagePlan> Stages { get; }
 
+    /// <summary>Whether a watermark moves with the clock even while no partition is idle.</summary>
+    public bool FollowsClock => Job.Sources.Any(source => source.Watermark.FollowsClock) || ByProcessingTime;
+
+    public bool ByProcessingTime => Job.Stages.Any(stage => stage.Window.ByProcessingTime);
+
     public string InvalidTopic => Job.InvalidOutput ?? OwnTopic("invalid");
 
     /// <summary>Holds what the job was when it first ran.</summary>

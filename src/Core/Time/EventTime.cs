@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Tidemark.Time;
 
 /// <summary>
@@ -30,6 +32,7 @@ internal static class EventTime
     public static bool IsFinite(long watermark) => watermark is > Start / 2 and < End / 2;
 
     /// <summary>Division that rounds down, also below zero, for a positive divisor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static long FloorDiv(long value, long divisor)
     {
         (long quotient, long remainder) = Math.DivRem(value, divisor);

@@ -18,7 +18,7 @@ internal sealed class TimeReader
 
     public TimeReader(TimeModel model)
     {
-        bool builtIn = model.Field is FieldExpr named && (named.Path == FieldPath.Timestamp || named.Path == FieldPath.Now);
+        bool builtIn = model.Field is FieldExpr named && named.Path.IsBuiltIn && named.Path != FieldPath.Key;
         _model = model;
         _unit = builtIn ? EpochUnit.Milliseconds : model.Unit;
         _pattern = builtIn || model.Format is null ? null : new TimePattern(model.Format);
@@ -79,12 +79,9 @@ internal sealed class TimeReader
         return ReadText(digits[..length], value);
     }
 
-    private InvalidRecordException Missing() => new(_model.Field switch
-    {
-        FieldExpr named when named.Path == FieldPath.Timestamp => "The record has no Kafka timestamp; set Time.Field to the field that holds its time.",
-        FieldExpr named => $"The time field {named.Path} is missing or null.",
-        _ => "The record's time is null.",
-    });
+    private InvalidRecordException Missing() => new(_model.Field is FieldExpr named && named.Path == FieldPath.Timestamp
+        ? "The record has no Kafka timestamp; set Time.Field to the field that holds its time."
+        : $"the time field {_model.Field} is missing or null");
 
     private static InvalidRecordException Refuse(in Value value, string why) => new($"The time {value.Excerpt()} {why}.");
 }

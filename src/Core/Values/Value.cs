@@ -43,7 +43,9 @@ internal readonly struct Value
     /// <summary>The bytes of text or JSON.</summary>
     public ReadOnlySpan<byte> Utf8 => Unsafe.As<byte[]>(_reference).AsSpan((int)_bits, _extra);
 
-    /// <summary>The same, and whatever follows them in their array.</summary>
+    public int Utf8Length => _extra;
+
+    /// <summary>The bytes of text or JSON, and whatever follows them in their array.</summary>
     public ReadOnlySpan<byte> Utf8Onwards => Unsafe.As<byte[]>(_reference).AsSpan((int)_bits);
 
     public object? Reference => _reference;

@@ -12,12 +12,13 @@ internal static class ValueCodec
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WriteCanonical(ByteWriter writer, in Value value)
     {
-        if (value.Kind == ValueKind.Text && value.Utf8.Length is <= 16 and int length && value.Utf8Onwards.Length >= 16)
+        if (value.Kind == ValueKind.Text && value.Utf8Length is <= 16 and int length && value.Utf8Onwards is { Length: >= 16 } text)
         {
             // Copying a whole vector, and keeping only the text, has no branch on the length.
-            Span<byte> room = writer.Reserve(18);
-            (room[0], room[1]) = ((byte)ValueKind.Text, (byte)(length * 2));
-            Vector128.Create(value.Utf8Onwards).CopyTo(room[2..]);
+            Span<byte> room = writer.Reserve(18)[..18];
+            room[0] = (byte)ValueKind.Text;
+            room[1] = (byte)(length * 2);
+            Vector128.Create(text).CopyTo(room[2..]);
             writer.Length += length + 2;
         }
         else

@@ -1,5 +1,7 @@
+using System.Runtime.CompilerServices;
 using Tidemark.Aggregates;
 using Tidemark.Bytes;
+using Tidemark.Engine;
 using Tidemark.Jobs;
 using Tidemark.Time;
 using Tidemark.Values;
@@ -37,6 +39,7 @@ internal sealed class AccumulatorLayout
 
     public AggregateFunction FunctionAt(int index) => _parts[index].Function;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Cell CellOf(in Accumulator of, int index) => new(of.Block, of.Word + _parts[index].Word, of.Object + index);
 
     public void Add(in Accumulator to, ReadOnlySpan<Value> arguments, in EventOrder order)
@@ -58,10 +61,38 @@ internal sealed class AccumulatorLayout
             }
         }
 
-        // Either way the stamp is positive and the higher one wins, so zero is empty.
         if (_outputTime != OutputTime.End)
         {
-            Stamp(to) = Math.Max(Stamp(to), _outputTime == OutputTime.Latest ? order.Time - EventTime.Start : EventTime.End - order.Time);
+            AddStamp(to, order.Time);
+        }
+    }
+
+    /// <summary>Adds events whose places are their slots, an aggregate at a time. The arguments are those of every row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void AddAll(EntryStore entries, ReadOnlySpan<EventBatch.Event> events, ReadOnlySpan<Value> arguments)
+    {
+        for (int i = 0; i < _parts.Length; i++)
+        {
+            (AggregateFunction function, int word) = _parts[i];
+            (bool isCount, bool isSum) = (function is CountFunction, function is SumFunction);
+            foreach (ref readonly EventBatch.Event next in events)
+            {
+                ref readonly Value argument = ref arguments[(next.Row * _parts.Length) + i];
+                Accumulator to = entries.AccumulatorOf(next.Place);
+                if (isCount)
+                {
+                    to.Block.Words[to.Word + word] += argument.IsNull ? 0 : 1;
+                }
+                else if (!(isSum && ExactSum.TryAdd(to.Block.Words.AsSpan(to.Word + word, ExactSum.Width), argument)) && !argument.IsNull)
+                {
+                    function.Add(new(to.Block, to.Word + word, to.Object + i), argument, next.Order);
+                }
+            }
+        }
+
+        for (int i = 0; _outputTime != OutputTime.End && i < events.Length; i++)
+        {
+            AddStamp(entries.AccumulatorOf(events[i].Place), events[i].Order.Time);
         }
     }
 
@@ -118,6 +149,10 @@ internal sealed class AccumulatorLayout
             word = reader.ReadVarint();
         }
     }
+
+    // Either way the stamp is positive and the higher one wins, so zero is empty.
+    private void AddStamp(in Accumulator to, long time) =>
+        Stamp(to) = Math.Max(Stamp(to), _outputTime == OutputTime.Latest ? time - EventTime.Start : EventTime.End - time);
 
     private ref long Stamp(in Accumulator of) => ref of.Block.Words[of.Word + Width - 1];
 }

@@ -22,5 +22,6 @@ internal static class KeyBytes
 
     private static ulong Tail(ReadOnlySpan<byte> key) => BinaryPrimitives.ReadUInt64LittleEndian(key[^8..]);
 
-    private static ulong Fold(ulong a, ulong b) => Math.BigMul(a, b, out ulong low) ^ low;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Fold(ulong a, ulong b) => Math.BigMul(a, b, out _) ^ (a * b);
 }

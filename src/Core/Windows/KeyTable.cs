@@ -38,6 +38,7 @@ internal sealed class KeyTable
     /// <summary>The key's number, or −1.</summary>
     public int Find(ReadOnlySpan<byte> key) => Find(key, (uint)KeyBytes.Hash(key), out _);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int GetOrAdd(ReadOnlySpan<byte> key)
     {
         ulong hash = KeyBytes.Hash(key);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Tidemark.Windows;
 
 /// <summary>The entries of one extent: a map from a key's number to its slot, by open addressing.</summary>
@@ -26,6 +28,7 @@ internal sealed class Slice
     }
 
     /// <summary>The key's slot, or −1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(int key)
     {
         long bucket = _buckets[BucketOf(key)];
@@ -55,6 +58,7 @@ internal sealed class Slice
         return old.Length * 8;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int BucketOf(int key)
     {
         long[] buckets = _buckets;

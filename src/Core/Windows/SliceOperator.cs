@@ -1,6 +1,8 @@
 using Tidemark.Bytes;
+using Tidemark.Engine;
 using Tidemark.Jobs;
 using Tidemark.Time;
+using Tidemark.Values;
 
 namespace Tidemark.Windows;
 
@@ -20,6 +22,32 @@ internal sealed class SliceOperator(StagePlan stage, WindowGrid grid, SliceTable
     public override long NextDue => NextWindow() is not NoWindow and long window ? grid.EndOf(window) - 1 : EventTime.End;
 
     public override long Bytes => base.Bytes + _roster.Bytes;
+
+    /// <summary>The row of the first event that is late or makes a late pane, if any.</summary>
+    public int? FirstReached(ReadOnlySpan<EventBatch.Event> events)
+    {
+        long fired = FiredMark;
+        foreach (ref readonly EventBatch.Event next in events)
+        {
+            if (next.Extent.Low <= fired)
+            {
+                return next.Row;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Whether this watermark would take a window past firing or past being forgotten.</summary>
+    public bool WouldCloseAt(long watermark) =>
+        grid.MarkOf(watermark) > FiredMark || (Stage.Model.AllowedLateness is > 0 and long lateness && grid.MarkOf(watermark - lateness) > ForgottenMark);
+
+    /// <summary>Takes events whose windows the watermark has not reached, for a stage with no early panes.</summary>
+    public void AcceptAll(Span<EventBatch.Event> events, ReadOnlySpan<byte> keys, ReadOnlySpan<Value> arguments)
+    {
+        table.OpenAll(events, keys);
+        Entries.Layout.AddAll(Entries, events, arguments);
+    }
 
     public override void Save(ByteWriter writer)
     {

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Tidemark.Engine;
 using Tidemark.Jobs;
 
 namespace Tidemark.Windows;
@@ -20,11 +22,29 @@ internal sealed class SliceTable(StageModel stage) : WindowTable(stage, ownWords
 
     public override long Bytes => base.Bytes + _sliceBytes;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override int Open(int key, Extent extent)
     {
         Slice slice = SliceOf(extent);
         int slot = slice.Find(key);
         return slot >= 0 ? slot : Enter(slice, key, Entries.Allocate(key, extent));
+    }
+
+    /// <summary>Opens each event's entry for writing, and sets its place to the slot.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void OpenAll(Span<EventBatch.Event> events, ReadOnlySpan<byte> keys)
+    {
+        // Each loop is short, so the processor runs ahead into the next events' loads.
+        foreach (ref EventBatch.Event next in events)
+        {
+            next.Place = Keys.GetOrAdd(keys.Slice(next.KeyStart, next.KeyLength));
+        }
+
+        foreach (ref EventBatch.Event next in events)
+        {
+            next.Place = Open(next.Place, next.Extent);
+            Entries.Change(next.Place);
+        }
     }
 
     public override void Index(int slot) => Enter(SliceOf(Entries.ExtentOf(slot)), Entries.KeyOf(slot), slot);
@@ -74,8 +94,10 @@ internal sealed class SliceTable(StageModel stage) : WindowTable(stage, ownWords
         _slices.Clear();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Slice? Recent(Extent extent) => ref _recent[(extent.Low + (extent.High * 2)) & 63];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Slice SliceOf(Extent extent) => Recent(extent) is { } slice && slice.Extent == extent ? slice : Recent(extent) = FindOrAdd(extent);
 
     private Slice FindOrAdd(Extent extent)

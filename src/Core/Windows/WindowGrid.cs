@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using NodaTime;
 using Tidemark.Engine;
 using Tidemark.Jobs;
@@ -43,6 +44,7 @@ internal sealed class WindowGrid : WindowRules
     /// <summary>The most windows that hold one time.</summary>
     public long Overlap { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override RecordOutcome Place(long time, long ownWatermark, out Extent extent)
     {
         long local = _zone is null ? time : _byWallClock ? _zone.Shown(time) : _zone.ToLocal(time);

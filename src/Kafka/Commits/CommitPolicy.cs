@@ -17,8 +17,7 @@ internal sealed class CommitPolicy(WorkerContext context, Assignment assignment,
     private long _lastAt = long.MinValue / 2;
 
     /// <summary>Whether any watermark of the job moves though no record comes.</summary>
-    public bool FollowsClock { get; } = context.Job.Sources.Any(source => source.Watermark.FollowsClock || source.AdvanceWhenIdle)
-        || context.Job.Stages.Any(stage => stage.Window.ByProcessingTime);
+    public bool FollowsClock { get; } = context.Layout.Plan.FollowsClock || context.Job.Sources.Any(source => source.AdvanceWhenIdle);
 
     /// <summary>The uptime at which the next commit is due, as things stand.</summary>
     public long DueAt

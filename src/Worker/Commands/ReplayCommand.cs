@@ -34,8 +34,6 @@ internal sealed class ReplayCommand
     private static StageModel WithSinks(StageModel stage, bool printed) =>
         stage with { Sinks = !printed ? [] : stage.Sinks.Count > 0 ? stage.Sinks : [new SinkModel(null, JsonResultFormat.Instance)] };
 
-    private static bool FollowsClock(JobModel job) => job.Sources.Any(source => source.Watermark.FollowsClock) || job.Stages.Any(stage => stage.Window.ByProcessingTime);
-
     private int Run(ParseResult parsed, Terminal terminal)
     {
         var plan = new JobPlan(SettingsFile.Read(parsed).Job);
@@ -45,7 +43,7 @@ internal sealed class ReplayCommand
         using ProgressBar? progress = terminal.IsWatched ? new ProgressBar(terminal.Log) : null;
         using var files = new ReplayFiles(terminal.Data, [.. paths.Select(each => each.Path), SettingsFile.PathOf(parsed)], terminal.IsDataWatched ? progress : null);
         LineWriter?[] aside = files.Create((_late.Name, parsed.GetValue(_late)), (_invalid.Name, parsed.GetValue(_invalid)));
-        if (!feeds.ByArrival && FollowsClock(plan.Job))
+        if (!feeds.ByArrival && plan.FollowsClock)
         {
             terminal.Log.WriteLine("This job follows the clock, which here is the present time. Give --arrival-field F to replay the clock as well.");
         }

@@ -17,10 +17,12 @@ internal sealed class CsvSplitter(CsvOptions options) : RecordSplitter
     {
         Piece line = LineOf(text, isLast);
         ReadOnlySpan<byte> content = text[..line.Length];
-        return !content.ContainsAnyExcept(_blank) || (options.AllowComments && text[0] == '#') ? line.Skipped()
-            : content.ContainsAny(_quote, _escape) ? RowOverLines(text, isLast, line)
-            : line;
+        return IsEmpty(content) ? line.Skipped() : content.ContainsAny(_quote, _escape) ? RowOverLines(text, isLast, line) : line;
     }
+
+    public override bool IsPlain(ReadOnlySpan<byte> line) => !IsEmpty(line) && !line.ContainsAny(_quote, _escape);
+
+    private bool IsEmpty(ReadOnlySpan<byte> line) => !line.ContainsAnyExcept(_blank) || (options.AllowComments && line[0] == '#');
 
     // Where the quotes are wrong, the first line alone is the record, for the decoder to refuse.
     private Piece RowOverLines(ReadOnlySpan<byte> text, bool isLast, Piece line)

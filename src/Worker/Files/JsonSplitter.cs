@@ -26,6 +26,8 @@ internal sealed class JsonSplitter : RecordSplitter
         return _inArray ? NextInArray(text, isLast) : NextOutsideArray(text, isLast);
     }
 
+    public override bool IsPlain(ReadOnlySpan<byte> line) => _hasHadLine && line is [(byte)'{', .., (byte)'}'];
+
     public override void End()
     {
         if (_inArray)

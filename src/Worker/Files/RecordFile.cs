@@ -11,10 +11,10 @@ internal sealed class RecordFile : IDisposable
     private readonly string _name;
     private readonly TextSource _source;
     private readonly TextWindow _window;
+    private readonly PlainLines _plain;
     private readonly Action<string> _warn;
     private RecordSplitter _splitter = new JsonSplitter();
     private Piece _piece;
-    private long _nextLine = 1;
 
     private RecordFile(Stream stream, string name, RecordFormat format, Action<string>? warn)
     {
@@ -22,6 +22,7 @@ internal sealed class RecordFile : IDisposable
         _warn = message => warn?.Invoke($"{name}: {message}");
         _source = new TextSource(stream, _warn);
         _window = new TextWindow(_source);
+        _plain = new PlainLines(_window);
         Format = format;
         Length = stream.CanSeek ? stream.Length : null;
     }
@@ -31,6 +32,9 @@ internal sealed class RecordFile : IDisposable
 
     /// <summary>The line on which the last record starts.</summary>
     public long Line { get; private set; }
+
+    /// <summary>The line on which what is yet to be read starts.</summary>
+    public long NextLine { get; private set; } = 1;
 
     /// <summary>How many of the file's bytes have been read.</summary>
     public long Position => _source.Position;
@@ -51,7 +55,7 @@ internal sealed class RecordFile : IDisposable
         {
             return path == "-"
                 ? Open(Console.OpenStandardInput(), "standard input", source, warn)
-                : Open(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan), path, source, warn);
+                : Open(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0), path, source, warn);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException || path.Length == 0)
         {
@@ -91,13 +95,23 @@ internal sealed class RecordFile : IDisposable
             }
 
             record = new(_window.Buffer, _window.Start, _piece.Length);
-            Line = _nextLine;
-            _nextLine += _piece.LineEnds;
+            Line = NextLine;
+            NextLine += _piece.LineEnds;
             _window.Advance(_piece.Taken);
         }
         while (_piece.Length == 0);
 
         return true;
+    }
+
+    /// <summary>Some of the next records, if they are plain lines that have been read from the stream already.</summary>
+    public LineRun Peek(long firstOffset) => new(_window.Buffer, _plain.Peek(_splitter), firstOffset);
+
+    /// <summary>Passes over the first records of the last <see cref="Peek"/>.</summary>
+    public void Skip(int count)
+    {
+        _plain.Take(count);
+        NextLine += count;
     }
 
     /// <summary>Writes the last record as the file has it, in its code page and with its line end. UTF-16 and UTF-32 become UTF-8.</summary>
@@ -124,7 +138,7 @@ internal sealed class RecordFile : IDisposable
         ReadOnlySpan<byte> sample = _window.Text[..Math.Min(_window.Text.Length, CsvLayout.SampleSize)];
         string? timeField = source.Time.Field is FieldExpr { Path.IsBuiltIn: false } field ? field.Path.ResultName : null;
         var layout = CsvLayout.Of(sample, _window.IsLast, csv.Options, timeField, _warn);
-        _nextLine += RecordSplitter.CountLineEnds(sample[..layout.DataStart]);
+        NextLine += RecordSplitter.CountLineEnds(sample[..layout.DataStart]);
         _window.Advance(layout.DataStart);
         (Format, _splitter) = (Format.WithUntyped(new CsvFormat(layout.Options)), new CsvSplitter(layout.Options));
     }
@@ -141,6 +155,7 @@ internal sealed class RecordFile : IDisposable
                 }
 
                 BeforeRead?.Invoke();
+                _plain.Forget();
                 _window.Extend();
                 if (_window.Text.IsEmpty)
                 {
@@ -155,7 +170,7 @@ internal sealed class RecordFile : IDisposable
         }
         catch (Exception error) when (IsAboutInput(error))
         {
-            throw Refuse(error, $"{_name}, line {_nextLine}{(error is DecoderFallbackException ? " or later" : "")}");
+            throw Refuse(error, $"{_name}, line {NextLine}{(error is DecoderFallbackException ? " or later" : "")}");
         }
     }
 

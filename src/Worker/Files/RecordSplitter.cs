@@ -10,6 +10,9 @@ internal abstract class RecordSplitter
     /// <param name="isLast">Nothing more can be had, so an answer must be given.</param>
     public abstract Piece Next(ReadOnlySpan<byte> text, bool isLast);
 
+    /// <summary>Whether <see cref="Next"/> would give just this line, which is not empty, and be no different afterwards.</summary>
+    public abstract bool IsPlain(ReadOnlySpan<byte> line);
+
     /// <summary>Throws <see cref="InvalidDataException"/> if the text may not end here.</summary>
     public virtual void End()
     {

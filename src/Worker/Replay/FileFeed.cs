@@ -64,6 +64,14 @@ internal sealed class FileFeed : RecordFeed
         return true;
     }
 
+    public override LineRun Peek() => _decoder is null ? _file.Peek(_offsets[0]) : default;
+
+    public override void Skip(int count)
+    {
+        _file.Skip(count);
+        _offsets[0] += count;
+    }
+
     public override void BeforeEachWait(Action action) => _file.BeforeRead = _file.Length is null ? action : null;
 
     public override void CopyTo(Stream destination) => _file.CopyRecordTo(destination);

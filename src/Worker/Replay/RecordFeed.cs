@@ -33,6 +33,12 @@ internal abstract class RecordFeed(SourceModel model, int source, int partitions
 
     public abstract bool MoveNext();
 
+    /// <summary>Some of the records after the current one, where they are at hand and have nothing but a value.</summary>
+    public virtual LineRun Peek() => default;
+
+    /// <summary>Passes over the first records of the last <see cref="Peek"/>.</summary>
+    public virtual void Skip(int count) => throw new NotSupportedException();
+
     /// <summary>Has <paramref name="action"/> called whenever the next record may be long in coming.</summary>
     public virtual void BeforeEachWait(Action action)
     {

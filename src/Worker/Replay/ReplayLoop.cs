@@ -10,6 +10,7 @@ internal abstract class ReplayLoop(FeedSet feeds, TimeProvider clock, ProgressBa
 {
     private const int RecordsBetweenDraws = 1 << 12;
 
+    private long _nextDraw;
     private bool _hasWaited;
 
     /// <summary>How many have been read.</summary>
@@ -55,6 +56,9 @@ internal abstract class ReplayLoop(FeedSet feeds, TimeProvider clock, ProgressBa
     /// <summary>Gives the current record to the job.</summary>
     protected abstract void Process(LocalJob job, long now);
 
+    /// <summary>May give the job records that follow the current one, with no other feed to merge. Returns how many.</summary>
+    protected virtual int ProcessInBulk(LocalJob job, long now) => 0;
+
     /// <summary>Takes the current record, which never reaches the job.</summary>
     protected abstract void Refuse(string error);
 
@@ -90,6 +94,10 @@ internal abstract class ReplayLoop(FeedSet feeds, TimeProvider clock, ProgressBa
 
             Process(job, now);
             job.TickAfterRecord(now);
+            if (open.Count == 1)
+            {
+                Records += ProcessInBulk(job, now);
+            }
         }
     }
 
@@ -131,8 +139,9 @@ internal abstract class ReplayLoop(FeedSet feeds, TimeProvider clock, ProgressBa
                 return false;
             }
 
-            if (Records++ % RecordsBetweenDraws == 0)
+            if (++Records > _nextDraw)
             {
+                _nextDraw = Records + RecordsBetweenDraws;
                 progress?.Draw(Records, feeds.Progress);
             }
 

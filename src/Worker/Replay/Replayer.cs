@@ -66,6 +66,25 @@ internal sealed class Replayer(FeedSet feeds, ReplayFiles files, TextWriter log,
         _outcomes[(int)outcome]++;
     }
 
+    protected override int ProcessInBulk(LocalJob job, long now)
+    {
+        int total = 0;
+        while (job.ReadsInBulk(Current.Source) && Current.Peek() is { Lines.Length: > 0 and int offered } run)
+        {
+            (int taken, int windowed) = job.ProcessInBulk(Current.Source, run, now);
+            Current.Skip(taken);
+            _outcomes[(int)RecordOutcome.Windowed] += windowed;
+            _outcomes[(int)RecordOutcome.Filtered] += taken - windowed;
+            total += taken;
+            if (taken < offered)
+            {
+                break;
+            }
+        }
+
+        return total;
+    }
+
     protected override void Refuse(string error)
     {
         _outcomes[(int)RecordOutcome.Invalid]++;

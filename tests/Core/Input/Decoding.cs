@@ -26,6 +26,22 @@ internal sealed class Decoding(RecordFormat format, params string[] fields)
         _decoder.Decode(Row);
     }
 
+    /// <summary>Reads the values as one run. Null if that is refused.</summary>
+    public string[]? TryReadAll(byte[][] values)
+    {
+        (byte[] buffer, Line[] lines) = Runs.Of(values);
+        Row[] rows = [.. lines.Select((_, i) => new Row(fields.Length) { Record = new LineRun(buffer, lines, 0).RecordAt(i) })];
+        try
+        {
+            _decoder.DecodeAll(new(buffer, lines, 0), rows);
+            return [.. rows.Select(row => string.Join('|', row.Values))];
+        }
+        catch (InvalidRecordException)
+        {
+            return null;
+        }
+    }
+
     /// <summary>Null for a record that is refused.</summary>
     public string? TryRead(ReadOnlySpan<byte> value, ReadOnlySpan<byte> after = default)
     {

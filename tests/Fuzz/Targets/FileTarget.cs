@@ -46,10 +46,11 @@ internal sealed class FileTarget : FuzzTarget
 
         // An encoding is guessed from what has arrived.
         Require(!System.Text.Unicode.Utf8.IsValid(input) || (whole is null ? trickled is null : trickled?.SequenceEqual(whole) == true), "The size of reads changed the records.");
+        Require(whole is null || Read(new MemoryStream(input), format, peeks: true)?.SequenceEqual(whole) == true, "Peeking changed the records.");
         return whole?.Count > 1;
     }
 
-    private static List<string>? Read(Stream stream, RecordFormat format)
+    private static List<string>? Read(Stream stream, RecordFormat format, bool peeks = false)
     {
         try
         {
@@ -59,10 +60,25 @@ internal sealed class FileTarget : FuzzTarget
             while (file.TryRead(out ArraySegment<byte> record))
             {
                 file.CopyRecordTo(Stream.Null);
-                records.Add($"{file.Line} {Convert.ToBase64String(record)} {(records.Count < 3 ? decoding.TryRead(record) : "")}");
+                Add(file.Line, record);
+
+                // Takes some of the plain lines, and leaves the rest to be read one by one.
+                LineRun run = peeks ? file.Peek(0) : default;
+                int taken = (run.Lines.Length + 1) / 2;
+                for (int i = 0; i < taken; i++)
+                {
+                    Add(file.NextLine + i, run.RecordAt(i).Value);
+                }
+
+                if (taken > 0)
+                {
+                    file.Skip(taken);
+                }
             }
 
             return records;
+
+            void Add(long line, ReadOnlySpan<byte> value) => records.Add($"{line} {Convert.ToBase64String(value)} {(records.Count < 3 ? decoding.TryRead(value) : "")}");
         }
         catch (InputFileException)
         {

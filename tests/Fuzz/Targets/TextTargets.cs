@@ -11,6 +11,7 @@ namespace Tidemark.Fuzz.Targets;
 internal sealed class JsonTarget : FuzzTarget
 {
     private readonly JsonOracle _oracle = new();
+    private byte[] _lastValid = [.. "{}"u8];
 
     public override string Name => "json";
 
@@ -21,7 +22,15 @@ internal sealed class JsonTarget : FuzzTarget
     public override bool Run(byte[] input)
     {
         new JsonFormat().FieldsOf(input);
-        return _oracle.Check(input);
+        if (input.Length > 0)
+        {
+            JsonColumnsOracle.Check(_lastValid, [_lastValid, input, _lastValid]);
+            JsonColumnsOracle.Check(input, [input, input]);
+        }
+
+        bool valid = _oracle.Check(input);
+        _lastValid = valid ? input : _lastValid;
+        return valid;
     }
 }
 

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
 using Tidemark.Integration.Commands;
@@ -24,6 +25,29 @@ public sealed class ReplayCommandTests : IDisposable
         Assert.Equal([Events[3]], File.ReadLines(invalid));
         Assert.Contains("in, line 4: ", replay.Log, StringComparison.Ordinal);
         Assert.Contains("4 records: 2 windowed, 0 filtered, 1 late, 1 invalid", replay.Log, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("Json", "", """{{"ts":{0},"k":"{1}","v":"{2}","p":0}}""")]
+    [InlineData("Csv", "ts,k,v,p", "{0},{1},{2},0")]
+    public async Task Lines_that_are_read_in_bulk_give_what_they_do_one_by_one(string format, string header, string line)
+    {
+        _workspace.Set("Job.Sources.in.Format", format);
+        _workspace.Set("Job.Sources.in.Watermark.Delay", "450ms");
+        _workspace.Set("Job.Stages.counts.Where", "k <> 'k3'");
+        _workspace.Set("Job.Stages.counts.Aggregates", JsonNode.Parse("""{"a":"count(v)","b":"first(upper(v))","c":"last($offset)","d":"count(distinct v)","e":"sum(ts / 2.0)"}"""));
+        var random = new Random(1);
+        string input = _workspace.Write("in", Enumerable.Range(0, 30_000).Select(i => i % 1000 == 999 ? ""
+            : string.Format(CultureInfo.InvariantCulture, line, i % 9001 == 9000 ? "null" : (i * 7) - random.Next(600), $"k{random.Next(9)}", $"v\\t{random.Next(50)}")).Prepend(header));
+
+        // A partition field has each line read on its own.
+        CommandResult bulk = await _workspace.RunAsync("replay", input, "--late", _workspace.PathOf("late1"));
+        CommandResult single = await _workspace.RunAsync("replay", input, "--late", _workspace.PathOf("late2"), "--partition-field", "p", "--partitions", "1");
+
+        Assert.Equal(single, bulk);
+        Assert.Contains("in, line 27004: ", bulk.Log, StringComparison.Ordinal);
+        Assert.Equal(File.ReadLines(_workspace.PathOf("late2")), File.ReadLines(_workspace.PathOf("late1")));
+        Assert.NotEmpty(File.ReadLines(_workspace.PathOf("late1")));
     }
 
     [Theory]

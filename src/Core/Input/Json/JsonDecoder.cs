@@ -11,7 +11,10 @@ internal sealed class JsonDecoder(IReadOnlyList<FieldPath> fields, bool exactNam
     private readonly int[] _ranks = new int[fields.Count];
     private readonly ByteWriter _padded = new();
     private readonly ByteWriter _name = new();
+    private JsonColumns? _columns;
     private long _records;
+
+    public void DecodeAll(in LineRun run, ReadOnlySpan<Row> rows) => (_columns ??= new(_layout)).Decode(run, rows, this);
 
     public void Decode(Row row)
     {
@@ -75,7 +78,7 @@ internal sealed class JsonDecoder(IReadOnlyList<FieldPath> fields, bool exactNam
             else if (match.OnlySlot is int slot and >= 0)
             {
                 _ranks[slot] = int.MaxValue;
-                at = ReadValue(text, at, reading, out reading.Row.Values[slot]);
+                at = JsonValues.Read(text, at, reading, out reading.Row.Values[slot]);
             }
             else
             {
@@ -134,56 +137,10 @@ internal sealed class JsonDecoder(IReadOnlyList<FieldPath> fields, bool exactNam
         }
         else
         {
-            end = match.Targets.Length > 0 ? ReadValue(text, at, reading, out value) : JsonScanner.SkipValue(text, at, reading.Depth);
+            end = match.Targets.Length > 0 ? JsonValues.Read(text, at, reading, out value) : JsonScanner.SkipValue(text, at, reading.Depth);
         }
 
         match.Fill(values, _ranks, value);
         return end;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int ReadValue(PaddedText text, int at, in Reading reading, out Value value)
-    {
-        if (text[at] == '"')
-        {
-            int end = JsonScanner.SkipString(text, at, out bool plain);
-            value = plain ? Value.Text(reading.Buffer, reading.Start + at + 1, end - at - 2) : Unescape(text, at, end, reading);
-            return end;
-        }
-
-        int digits = text.DigitsAt(at);
-        if (JsonNumbers.IsShortInteger(text, at, digits))
-        {
-            value = Value.Integer(text.NumberAt(at, digits));
-            return at + digits;
-        }
-
-        return ReadRareValue(text, at, reading, out value);
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int ReadRareValue(PaddedText text, int at, in Reading reading, out Value value)
-    {
-        int end = JsonScanner.SkipValue(text, at, reading.Depth);
-        value = end >= text.Length ? throw JsonFault.CutShort(text) : (char)text[at] switch
-        {
-            '{' or '[' => Value.Json(reading.Buffer, reading.Start + at, end - at),
-            't' or 'f' => Value.Boolean(text[at] == 't'),
-            'n' => Value.Null,
-            _ => JsonNumbers.Parse(text, at, end),
-        };
-        return end;
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Value Unescape(PaddedText text, int at, int end, in Reading reading)
-    {
-        ReadOnlySpan<byte> content = text.Span[(at + 1)..(end - 1)];
-        int start = reading.Row.Scratch.Length;
-        return !content.Contains((byte)'\\') ? Value.Text(reading.Buffer, reading.Start + at + 1, content.Length)
-            : JsonStrings.TryUnescape(content, reading.Row.Scratch) ? reading.Row.TextSince(start)
-            : throw JsonFault.At(at, "a string has half of a surrogate pair");
-    }
-
-    private readonly record struct Reading(Row Row, byte[] Buffer, int Start, int Depth);
 }

@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace Tidemark.Input;
 
@@ -47,10 +48,21 @@ internal readonly ref struct PaddedText
 
     /// <summary>The number that 1 to 16 digits spell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long NumberAt(int at, int count) =>
-        count <= 8 ? UpToEight(at, count) : (UpToEight(at, count - 8) * 100_000_000) + UpToEight(at + count - 8, 8);
+    public long NumberAt(int at, int count)
+    {
+        if (!Sse41.IsSupported)
+        {
+            return count <= 8 ? UpToEight(at, count) : (UpToEight(at, count - 8) * 100_000_000) + UpToEight(at + count - 8, 8);
+        }
 
-    // Shifts out what is not wanted, then adds neighbours in pairs, fours and eights.
+        // The digits move to the right end, behind zeros. Neighbours are then added in pairs, fours and eights.
+        Vector128<byte> digits = Ssse3.Shuffle(Vector128.LoadUnsafe(ref At(at)) & Vector128.Create((byte)0x0F), Vector128<byte>.Indices + Vector128.Create((byte)(count - 16)));
+        Vector128<int> fours = Sse2.MultiplyAddAdjacent(Ssse3.MultiplyAddAdjacent(digits, Vector128.Create((short)0x01_0A).AsSByte()), Vector128.Create(0x0001_0064).AsInt16());
+        long eights = Sse2.MultiplyAddAdjacent(Sse41.PackUnsignedSaturate(fours, fours).AsInt16(), Vector128.Create(0x0001_2710).AsInt16()).AsInt64().ToScalar();
+        return ((uint)eights * 100_000_000L) + (eights >> 32);
+    }
+
+    // The same within one word.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private long UpToEight(int at, int count)
     {
