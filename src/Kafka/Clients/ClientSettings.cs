@@ -81,7 +81,7 @@ internal sealed class ClientSettings(KafkaSettings user, string job)
         {
             ["transaction.timeout.ms"] = "20000",
             ["queue.buffering.max.messages"] = "16384",
-            ["batch.size"] = Text(Math.Clamp(smallestLimit / 2, 1, 256 * 1024)),
+            ["batch.size"] = Text(Math.Clamp(smallestLimit - (smallestLimit / 16), 1, DefaultMessageBytes)),
 
             // It is for each topic to say what is too large.
             ["message.max.bytes"] = "1000000000",
@@ -91,12 +91,21 @@ internal sealed class ClientSettings(KafkaSettings user, string job)
             properties.TryAdd("compression.type", "lz4");
         }
 
+        // Every batch is flushed, so this only keeps a half-filled one from leaving.
+        if (!properties.ContainsKey("queue.buffering.max.ms"))
+        {
+            properties.TryAdd("linger.ms", "100");
+        }
+
         properties["transactional.id"] = $"{job}.{worker}";
         properties["enable.idempotence"] = "true";
         properties["dotnet.producer.enable.delivery.reports"] = "false";
         properties["dotnet.producer.enable.background.poll"] = "false";
         return properties;
     }
+
+    public static BatchPacer PacerFor(Dictionary<string, string> producer) =>
+        new(Math.Min(Number(producer, "batch.size", long.MaxValue), Number(producer, "message.max.bytes", long.MaxValue)), Number(producer, "batch.num.messages", 10_000));
 
     private static string Text(long number) => number.ToString(CultureInfo.InvariantCulture);
 

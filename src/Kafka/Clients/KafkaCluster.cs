@@ -32,11 +32,11 @@ internal sealed class KafkaCluster : ICluster, IDisposable
 
     private ClusterAdmin Admin => _clients.Admin;
 
-    public ITransactionalProducer CreateProducer(string worker) => new TransactionalProducer(
-        _clients.Log.BuildProducer(_clients.Settings.Transactional(worker, _sizeLimits.Values.DefaultIfEmpty(int.MaxValue).Min())),
-        _clients.Settings.TransactionTimeout,
-        _sizeLimits,
-        _useNativeCalls);
+    public ITransactionalProducer CreateProducer(string worker)
+    {
+        Dictionary<string, string> properties = _clients.Settings.Transactional(worker, _sizeLimits.Values.DefaultIfEmpty(int.MaxValue).Min());
+        return new TransactionalProducer(_clients.Log.BuildProducer(properties), _clients.Settings.TransactionTimeout, ClientSettings.PacerFor(properties), _sizeLimits, _useNativeCalls);
+    }
 
     // Only a consumer of committed records waits for pending offsets.
     public IReadOnlyDictionary<TaskId, long> ReadCommittedOffsets(IReadOnlyList<TaskId> tasks, CancellationToken cancel)

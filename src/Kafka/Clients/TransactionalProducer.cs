@@ -9,11 +9,14 @@ namespace Tidemark.Kafka.Clients;
 
 internal sealed class TransactionalProducer : ITransactionalProducer
 {
-    private static readonly TimeSpan InitTimeout = TimeSpan.FromSeconds(10);
+    private const int QuietRounds = 20;
+
+    private static readonly TimeSpan InitTimeout = TimeSpan.FromSeconds(10), Moment = TimeSpan.FromMilliseconds(1);
 
     private readonly IProducer<byte[]?, byte[]?> _producer;
     private readonly DirectProducer? _direct;
     private readonly TimeSpan _timeout;
+    private readonly BatchPacer _pacer;
     private readonly IReadOnlyDictionary<string, int> _sizeLimits;
 
     // The largest record of this transaction in each topic, to say which one a broker refused.
@@ -22,9 +25,9 @@ internal sealed class TransactionalProducer : ITransactionalProducer
     // Likewise, the topics that were given a record with no key.
     private readonly HashSet<string> _keyless = [];
 
-    public TransactionalProducer(IProducer<byte[]?, byte[]?> producer, TimeSpan timeout, IReadOnlyDictionary<string, int> sizeLimits, bool direct)
+    public TransactionalProducer(IProducer<byte[]?, byte[]?> producer, TimeSpan timeout, BatchPacer pacer, IReadOnlyDictionary<string, int> sizeLimits, bool direct)
     {
-        (_producer, _timeout, _sizeLimits) = (producer, timeout, sizeLimits);
+        (_producer, _timeout, _pacer, _sizeLimits) = (producer, timeout, pacer, sizeLimits);
         try
         {
             producer.InitTransactions(InitTimeout);
@@ -41,6 +44,7 @@ internal sealed class TransactionalProducer : ITransactionalProducer
     {
         _largest.Clear();
         _keyless.Clear();
+        _pacer.Clear();
         Call(_producer.BeginTransaction);
     }
 
@@ -57,13 +61,21 @@ internal sealed class TransactionalProducer : ITransactionalProducer
             _keyless.Add(topic.Name);
         }
 
-        ErrorCode code = Queue(topic.Name, partition, record);
-        for (long deadline = Environment.TickCount64 + (long)_timeout.TotalMilliseconds; code == ErrorCode.Local_QueueFull && Environment.TickCount64 < deadline;)
+        if (!_pacer.Fits(topic, partition, size))
         {
-            _producer.Flush(TimeSpan.FromMilliseconds(1));
+            AwaitDelivery(butFor: _pacer.Records);
+            _producer.Flush(Moment);
+            _pacer.Clear();
+        }
+
+        ErrorCode code = Queue(topic.Name, partition, record);
+        if (code == ErrorCode.Local_QueueFull)
+        {
+            Flush();
             code = Queue(topic.Name, partition, record);
         }
 
+        _pacer.Add(topic, partition, size);
         if (code == ErrorCode.Local_State)
         {
             // An earlier record has failed the transaction, and only a transactional call tells how.
@@ -79,10 +91,9 @@ internal sealed class TransactionalProducer : ITransactionalProducer
 
     public void Flush()
     {
-        if (_producer.Flush(_timeout) > 0)
-        {
-            throw new ClusterUnavailableException("the brokers did not take the transaction's records in time");
-        }
+        AwaitDelivery(butFor: _pacer.Records);
+        AwaitDelivery(butFor: 0);
+        _pacer.Clear();
     }
 
     public void SendOffsets(IReadOnlyDictionary<TaskId, long> offsets, object membership) => Call(() => _producer.SendOffsetsToTransaction(
@@ -118,6 +129,24 @@ internal sealed class TransactionalProducer : ITransactionalProducer
         }
 
         return headers;
+    }
+
+    // One long flush would look only every 10 ms whether it is done, and would make the records that may stay ready to go.
+    private void AwaitDelivery(long butFor)
+    {
+        long deadline = Environment.TickCount64 + (long)_timeout.TotalMilliseconds;
+        for (int round = 0; _producer.Flush(butFor == 0 || round > QuietRounds ? Moment * (1 + (round / QuietRounds)) : TimeSpan.Zero) > butFor; round++)
+        {
+            if (butFor > 0 && round <= QuietRounds)
+            {
+                Thread.Sleep(Moment);
+            }
+
+            if (Environment.TickCount64 > deadline)
+            {
+                throw new ClusterUnavailableException("the brokers did not take the transaction's records in time");
+            }
+        }
     }
 
     private ErrorCode Queue(string topic, int partition, in RecordBytes record)

@@ -13,7 +13,7 @@ namespace Tidemark.Kafka.Commits;
 internal sealed class Commit
 {
     private readonly JobLayout _layout;
-    private readonly Outbox _records;
+    private readonly Outbox _records, _state;
     private readonly Dictionary<TaskId, long> _offsets = [];
     private readonly WorkTask[] _tasks;
 
@@ -21,7 +21,7 @@ internal sealed class Commit
     public Commit(WorkerContext context, IEnumerable<WorkTask> tasks, LanePool lanes)
     {
         _layout = context.Layout;
-        _records = new Outbox(context.Budget);
+        (_records, _state) = (new Outbox(context.Budget), new Outbox(context.Budget));
         _tasks = [.. tasks.Where(task => task.HasChanges)];
         Tally = new Tally(_layout.Plan);
 
@@ -30,7 +30,7 @@ internal sealed class Commit
         lanes.RunAll(_tasks, static (task, _) => task.WriteState());
         foreach (WorkTask task in _tasks)
         {
-            task.HandOver(_records, lanes.Own, Tally);
+            task.HandOver(_records, _state, lanes.Own, Tally);
             _offsets[task.Id] = task.Position;
         }
 
@@ -49,6 +49,8 @@ internal sealed class Commit
             producer.Begin();
 
             // 2. State goes with the output that it led to, so a window that fired stays fired.
+            //    It goes first, since each partition that joins the transaction later costs a round trip.
+            _state.SendTo(producer, _layout.Outputs);
             _records.SendTo(producer, _layout.Outputs);
 
             // 3. A refused record is known before the offsets that would skip it are sent.
@@ -72,6 +74,7 @@ internal sealed class Commit
     public void Complete()
     {
         _records.Clear();
+        _state.Clear();
         foreach (WorkTask task in _tasks)
         {
             task.OnCommitted(_offsets[task.Id]);

@@ -86,9 +86,9 @@ internal sealed class SourceTask : WorkTask
         LastRecordAt = now.Uptime;
     }
 
-    public override void HandOver(Outbox records, Lane lane, Tally tally)
+    public override void HandOver(Outbox records, Outbox state, Lane lane, Tally tally)
     {
-        base.HandOver(records, lane, tally);
+        base.HandOver(records, state, lane, tally);
         _reader.Counts.MoveTo(tally.Sources[Source.Index]);
     }
 

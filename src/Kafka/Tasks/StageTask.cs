@@ -45,9 +45,9 @@ internal sealed class StageTask : WorkTask
     // Events show as changed windows or output. If frontiers counted too, each commit's would call for the next, for ever.
     protected override bool HasReadData => _frontiers.Total != _savedSenders.Sum();
 
-    public override void HandOver(Outbox records, Lane lane, Tally tally)
+    public override void HandOver(Outbox records, Outbox state, Lane lane, Tally tally)
     {
-        base.HandOver(records, lane, tally);
+        base.HandOver(records, state, lane, tally);
         for (int input = 0; input < _inputs.Length; input++)
         {
             _judged[input]?.MoveTo(tally.Sources[_inputs[input].Index]);

@@ -18,7 +18,7 @@ internal sealed class TaskOutput(WorkerContext context, TaskId task) : IJobOutpu
 
     private readonly JobLayout _layout = context.Layout;
     private readonly OutputBudget _budget = context.Budget;
-    private readonly Outbox _outbox = new(context.Budget);
+    private readonly Outbox _outbox = new(context.Budget), _state = new(context.Budget);
     private readonly OutputTopic?[] _lateTopics = [.. context.Layout.Plan.Stages.Select(stage => stage.LateTopic is { } name ? context.Layout.Output(name) : null)];
     private readonly ByteWriter _headers = new(0), _scratch = new(32);
     private readonly List<SetAsideRecord> _noted = [];
@@ -26,7 +26,7 @@ internal sealed class TaskOutput(WorkerContext context, TaskId task) : IJobOutpu
 
     public bool IsFull => _budget.IsFull;
 
-    public bool IsEmpty => _outbox.IsEmpty && _noted.Count == 0;
+    public bool IsEmpty => _outbox.IsEmpty && _state.IsEmpty && _noted.Count == 0;
 
     public void Result(StagePlan stage, SinkModel sink, Row row, ResultRecord record)
     {
@@ -69,12 +69,13 @@ internal sealed class TaskOutput(WorkerContext context, TaskId task) : IJobOutpu
     public FieldWatch WatchOf(SourcePlan source, IReadOnlyList<FieldPath> fields) =>
         context.Watches.GetOrAdd(source.Index, new FieldWatch(source.Model, fields, context.Logger.InputLooksWrong));
 
-    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value) => _outbox.Add(task.Topic.State, task.Partition, new(key, value));
+    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value) => _state.Add(task.Topic.State, task.Partition, new(key, value));
 
     public void Delete(ReadOnlySpan<byte> key) => Put(key, default);
 
-    public void HandOver(Outbox records, Tally tally)
+    public void HandOver(Outbox records, Outbox state, Tally tally)
     {
+        _state.MoveTo(state);
         _outbox.MoveTo(records);
         tally.SetAside.AddRange(_noted);
         _noted.Clear();

@@ -136,9 +136,9 @@ internal abstract class WorkTask(WorkerContext context, TaskId id)
     }
 
     /// <summary>Gives a commit the task's output, frontiers and counts.</summary>
-    public virtual void HandOver(Outbox records, Lane lane, Tally tally)
+    public virtual void HandOver(Outbox records, Outbox state, Lane lane, Tally tally)
     {
-        Output.HandOver(records, tally);
+        Output.HandOver(records, state, tally);
         Array.ForEach(Senders, sender => sender.SendNews(lane));
         foreach (HeldStage stage in Stages)
         {
