@@ -68,6 +68,12 @@ internal sealed class GroupConsumer : IGroupConsumer, IFetchTarget, IDisposable
         _consumer.Seek(new(task.Topic.Name, task.Partition, offset));
     });
 
+    public void Rejoin()
+    {
+        _consumer.Unsubscribe();
+        _consumer.Subscribe(_topics.Keys);
+    }
+
     public void Wake()
     {
         lock (_gate)

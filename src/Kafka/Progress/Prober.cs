@@ -53,7 +53,6 @@ internal sealed class Prober(WorkerContext context, Assignment assignment, Progr
         {
             long end = done.Result.Ends[slot.Id];
             slot.Proof = new(end, _basis.AskedAt, IsBlocked: slot.IsAtEnd && slot.Received == stoodAt && slot.Proof?.End > stoodAt);
-            slot.WatchFetch(_basis.AskedAt);
         }
 
         foreach ((InputTopic topic, int count) in _sources.Zip(done.Result.Counts))

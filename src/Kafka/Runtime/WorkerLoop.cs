@@ -32,7 +32,7 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
     private readonly List<WorkTask> _round = [];
     private readonly Action<WorkTask, Lane> _run;
     private Moment _roundAt;
-    private long _tickAt, _polledAt, _reportedAt;
+    private long _tickAt, _polledAt, _reportedAt, _idleAt;
     private bool _hasJoinedGroup, _mustReport;
 
     public WorkerLoop(WorkerContext context)
@@ -139,6 +139,7 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
             }
         }
 
+        _idleAt = blocked || _round.Count > 0 ? _idleAt : _roundAt.Uptime;
         _lanes.Start(_round, _run, (int)(bytes / BytesWorthAThread));
         try
         {
@@ -185,6 +186,11 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
 
         bool heard = _reporter.Receive(now.Uptime), ticked = now.Uptime >= _tickAt;
         ProbeBasis? proven = _prober.Collect();
+        if (proven is not null)
+        {
+            _assignment.WatchFetches(proven.AskedAt, _idleAt);
+        }
+
         if (ticked)
         {
             long interval = _context.Job.WatermarkInterval;

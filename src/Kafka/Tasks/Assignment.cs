@@ -10,8 +10,12 @@ namespace Tidemark.Kafka.Tasks;
 /// <summary>The partitions that this worker owns, and their tasks.</summary>
 internal sealed class Assignment(WorkerContext context)
 {
+    // Each rejoining costs a restore, and does not help where a broker is to blame.
+    private const long RejoinGap = 60_000;
+
     private readonly Dictionary<TaskId, TaskSlot> _byId = [];
     private readonly Dictionary<StagePlan, KeyOwners> _keyOwners = context.Layout.Plan.Stages.Where(stage => !stage.IsShuffled).ToDictionary(stage => stage, _ => new KeyOwners());
+    private long _mayRejoinAt;
 
     public List<TaskSlot> Slots { get; } = [];
 
@@ -66,6 +70,22 @@ internal sealed class Assignment(WorkerContext context)
         {
             slot.Deliver();
             slot.Steer(context.Cluster.Consumer, share);
+        }
+    }
+
+    /// <summary>Follows each answer on where the partitions end.</summary>
+    /// <param name="now">When that was asked.</param>
+    /// <param name="idleAt">When the worker last had nothing to do.</param>
+    public void WatchFetches(long now, long idleAt)
+    {
+        foreach (TaskSlot slot in Slots)
+        {
+            if (slot.WatchFetch(now, idleAt) && now >= _mayRejoinAt)
+            {
+                _mayRejoinAt = now + RejoinGap;
+                context.Logger.Rejoining(slot.Id.ToString());
+                context.Cluster.Consumer.Rejoin();
+            }
         }
     }
 

@@ -16,10 +16,9 @@ internal readonly record struct EndProof(long End, long AskedAt, bool IsBlocked)
 /// </summary>
 internal sealed class TaskSlot(TaskId id, ChunkPool pool) : IRecordSink
 {
-    private const long FetchPatience = 3000;
-
     private readonly RecordQueue _arrived = new(pool);
-    private (long Offset, long Since)? _stall;
+    private readonly FetchWatch _watch = new();
+    private bool _isWanted;
     private long _received;
     private Fetch _fetch;
 
@@ -61,22 +60,23 @@ internal sealed class TaskSlot(TaskId id, ChunkPool pool) : IRecordSink
         }
     }
 
-    public void OnEnd(long offset) => (_received, IsAtEnd) = (Math.Max(_received, offset), true);
+    public void OnEnd(long offset)
+    {
+        (_received, IsAtEnd) = (Math.Max(_received, offset), true);
+        _watch.OnAnswer();
+    }
 
     public void OnOutOfRange() => IsOutOfRange = true;
 
     /// <summary>librdkafka pauses and resumes around a rebalance, from a position that its batch call does not keep true.</summary>
     public void DoubtFetch() => _fetch = Fetch.InDoubt;
 
-    /// <summary>Starts the fetch again if it has long brought nothing of a backlog. After a rebalance, one can stay silent for ever.</summary>
-    public void WatchFetch(long now)
+    /// <summary>Starts the fetch again if it has long brought nothing of a backlog. Returns true once that has not helped.</summary>
+    public bool WatchFetch(long now, long idleAt)
     {
-        bool starved = IsReading && Proof?.End > _received;
-        _stall = !starved ? null : _stall?.Offset == _received ? _stall : (_received, now);
-        if (now - _stall?.Since >= FetchPatience)
-        {
-            (_fetch, _stall) = (Fetch.InDoubt, null);
-        }
+        FetchRemedy remedy = _watch.Judge(_isWanted && Proof?.End > _received ? _received : null, now, idleAt);
+        _fetch = remedy == FetchRemedy.None ? _fetch : Fetch.InDoubt;
+        return remedy == FetchRemedy.Rejoin;
     }
 
     /// <summary>Gives the task what has arrived. It must not be running.</summary>
@@ -92,12 +92,12 @@ internal sealed class TaskSlot(TaskId id, ChunkPool pool) : IRecordSink
     /// <summary>Pauses past the inbox's share and resumes at half of it, since each pause throws away what was prefetched.</summary>
     public void Steer(IGroupConsumer consumer, long share)
     {
-        bool wanted = !IsResting && Task is { WantsRecords: true } && Task.Inbox.Bytes <= (IsReading ? share : share / 2);
-        if (wanted && !IsReading)
+        _isWanted = !IsResting && Task is { WantsRecords: true } && Task.Inbox.Bytes <= (IsReading ? share : share / 2);
+        if (_isWanted && !IsReading)
         {
             _fetch = consumer.TryReadFrom(id, _received) ? Fetch.Reading : Fetch.InDoubt;
         }
-        else if (!wanted && _fetch != Fetch.Paused)
+        else if (!_isWanted && _fetch != Fetch.Paused)
         {
             consumer.Pause(id);
             (_fetch, IsAtEnd) = (Fetch.Paused, false);

@@ -96,6 +96,7 @@ internal sealed class Faults(World world)
             ("outage", () => OutageUntil = world.Now + Long()),
             ("cut off", () => worker.CutOffUntil = world.Now + Long()),
             ("fetch stalls", () => worker.Consumer.Stall(Long())),
+            ("fetch sticks", worker.Consumer.Stick),
             ("reports stall", () => worker.Progress.StalledUntil = world.Now + Long()),
             ("rebalance", world.Group.Rebalance));
         world.Note(name);

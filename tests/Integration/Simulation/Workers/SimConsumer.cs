@@ -9,6 +9,7 @@ internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsume
 {
     private readonly List<Fetch> _fetches = [];
     private Member? _member;
+    private bool _mustRejoin, _hasStuck;
 
     public object Membership { get; private set; } = null!;
 
@@ -43,6 +44,8 @@ internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsume
         return true;
     }
 
+    public void Rejoin() => _mustRejoin = true;
+
     public void Wake() => worker.Wake();
 
     /// <summary>One partition's records stop coming for a while, though its broker still says where it ends.</summary>
@@ -52,6 +55,13 @@ internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsume
         {
             world.Random.Pick(_fetches).StalledUntil = world.Now + duration;
         }
+    }
+
+    /// <summary>The same, until the partition is taken away. A worker meets this once at most.</summary>
+    public void Stick()
+    {
+        Stall(_hasStuck ? 0 : long.MaxValue / 2);
+        _hasStuck = true;
     }
 
     public void Leave()
@@ -73,6 +83,16 @@ internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsume
             Membership = _member = null!;
             listener.OnLost();
             Release([.. Tasks]);
+            return true;
+        }
+
+        if (_mustRejoin && _member is { Handout: null, ExpiredAt: null } leaving && worker.IsHeard)
+        {
+            world.Note("rejoined");
+            listener.OnRevoked([.. Tasks]);
+            Release([.. Tasks]);
+            world.Group.Leave(leaving);
+            (_member, _mustRejoin) = (null, false);
             return true;
         }
 
