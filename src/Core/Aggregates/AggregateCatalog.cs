@@ -13,15 +13,16 @@ internal static class AggregateCatalog
     /// <param name="name">One of <see cref="Names"/>, in any case.</param>
     /// <param name="distinct">Whether equal values count once.</param>
     /// <param name="parameter">The second argument, which only <c>approx_percentile</c> has.</param>
+    /// <param name="isUntyped">Whether the argument has no declared type, as a field in settings has none.</param>
     /// <exception cref="ArgumentException">There is no such aggregate. The message is for users.</exception>
-    public static AggregateFunction Create(string name, bool distinct = false, double? parameter = null)
+    public static AggregateFunction Create(string name, bool distinct = false, double? parameter = null, bool isUntyped = false)
     {
         string known = name.ToLowerInvariant();
         AggregateFunction function = known switch
         {
             "count" => new CountFunction(),
             "sum" => new SumFunction(),
-            "min" or "max" => new ExtremeFunction(highest: known == "max"),
+            "min" or "max" => new ExtremeFunction(highest: known == "max", isUntyped),
             "avg" => new AverageFunction(),
             "stddev_pop" or "stddev_samp" => new DeviationFunction(ofSample: known == "stddev_samp"),
             "first" or "last" => new EdgeFunction(last: known == "last"),

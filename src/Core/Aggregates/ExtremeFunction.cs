@@ -4,14 +4,18 @@ using Tidemark.Values;
 namespace Tidemark.Aggregates;
 
 /// <summary>The lowest or the highest value, by <see cref="ValueOrder"/>.</summary>
-internal sealed class ExtremeFunction(bool highest) : PickFunction
+/// <param name="highest">Which of the two.</param>
+/// <param name="isUntyped">Whether the argument has no declared type, so that text which spells a number is taken for that number.</param>
+internal sealed class ExtremeFunction(bool highest, bool isUntyped) : PickFunction
 {
     public override string Name => highest ? "max" : "min";
 
     public override int Width => ValueWidth;
 
     public override Value Accept(in Value value) =>
-        value.Kind is ValueKind.Json or ValueKind.Object ? throw new InvalidRecordException("not a number, text, a boolean or a time") : value;
+        value.Kind is ValueKind.Json or ValueKind.Object ? throw new InvalidRecordException("not a number, text, a boolean or a time")
+        : isUntyped ? Numbers.Unquoted(value)
+        : value;
 
     public override void Add(Cell cell, in Value value, in EventOrder order)
     {

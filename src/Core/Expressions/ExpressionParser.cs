@@ -56,7 +56,7 @@ internal static partial class ExpressionParser
         };
         try
         {
-            return AggregateCatalog.Create(name, call.Distinct, parameter);
+            return AggregateCatalog.Create(name, call.Distinct, parameter, isUntyped: call.Arguments is [Node only] && binder.Bind(only).Type.IsOpen);
         }
         catch (ArgumentException refusal)
         {

@@ -60,6 +60,9 @@ internal static class Numbers
         return value.IsNumber || (value.Kind == ValueKind.Text && TryParse(value.Utf8.Trim(" \t"u8), out number));
     }
 
+    /// <summary>The number that text spells, or else the value as it is.</summary>
+    public static Value Unquoted(in Value value) => value.Kind == ValueKind.Text && TryCoerce(value, out Value number) ? number : value;
+
     /// <summary>The shortest exact number that reads back as this double. False for NaN and the infinities.</summary>
     public static bool TryExact(double number, out Value value)
     {

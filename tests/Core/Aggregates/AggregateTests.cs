@@ -1,4 +1,5 @@
 using Tidemark.Aggregates;
+using Tidemark.Expressions;
 using Tidemark.Input;
 using Tidemark.Values;
 
@@ -43,6 +44,13 @@ public sealed class AggregateTests
     [InlineData("approx_count_distinct", "1 1.0 a", "2")]
     public void Gives_the_known_answer(string name, string values, string expected) =>
         Assert.Equal(expected, Accumulator.Of(Create(name), values.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(Accumulator.Parse)).Result.ToString());
+
+    [Theory]
+    [InlineData("max(x)", "'9' '10.50' 2", "10.5")]
+    [InlineData("min(x) FILTER (WHERE y)", "'10' '007' 8 pear", "7")]
+    [InlineData("max(CAST(x AS STRING))", "'9' '10'", "\"9\"")]
+    public void In_settings_a_quoted_number_is_ordered_as_a_number(string aggregate, string values, string expected) =>
+        Assert.Equal(expected, Accumulator.Of(ExpressionParser.ParseAggregate(aggregate).Function, values.Split(' ').Select(Accumulator.Parse)).Result.ToString());
 
     [Theory]
     [MemberData(nameof(Functions))]

@@ -9,7 +9,7 @@ namespace Tidemark.Tests.Expressions;
 internal sealed class Evaluation
 {
     public const string Record = """
-        {"n":7,"price":19.99,"big":9223372036854775807,"digits":"42","word":"Héllo","empty":"","yes":true,"nothing":null,
+        {"n":7,"price":19.99,"big":9223372036854775807,"digits":"42","nine":"9","padded":"042","word":"Héllo","empty":"","yes":true,"nothing":null,
          "a":{"b":{"c":3}},"odd name":1,"count":2,"when":"2026-01-05T10:20:30.456Z","list":[1,{"x":"y"}]}
         """;
 

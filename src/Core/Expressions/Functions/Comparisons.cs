@@ -25,7 +25,13 @@ internal static class Comparisons
     ];
 
     private static Function Comparison(string symbol, bool less, bool equal, bool greater) => new(symbol, "value, value", f =>
-        Comparable(f).Make(SqlType.Boolean, Operation.Infix(symbol, (expr, sides) => new Comparer(expr, sides[0], sides[1], less, equal, greater))));
+        Comparable(f).Make(SqlType.Boolean, Operation.Infix(symbol, (expr, sides) => new Comparer(expr, sides[0], sides[1], less, equal, greater)
+        {
+            Unquotes = less != greater && AreUntyped(f),
+        })));
+
+    // Two fields that both spell numbers are put in order as numbers. To be equal they must be the same text, as codes are.
+    private static bool AreUntyped(Invocation f) => !f.Dialect.IsSql && f.Arguments.All(argument => argument.Type.IsOpen);
 
     // Brings times to one type, since their values do not say which they are. Numbers compare as they stand.
     private static Invocation Comparable(Invocation f)
@@ -47,17 +53,23 @@ internal static class Comparisons
     private static Term Extreme(Invocation f, int sign)
     {
         (SqlType type, Term[] terms) = f.Unify(f.Arguments);
+        bool unquotes = AreUntyped(f);
         return f.With(terms).Strict(type, c =>
         {
             Value best = c[0];
             for (int i = 1; i < c.Count; i++)
             {
-                best = (TryCompare(c[i], best) ?? throw c.IsNot(i, $"comparable with {best.Excerpt()}")) * sign > 0 ? c[i] : best;
+                Value next = c[i];
+                (next, best) = unquotes ? Unquoted(next, best) : (next, best);
+                best = (TryCompare(next, best) ?? throw c.IsNot(i, $"comparable with {best.Excerpt()}")) * sign > 0 ? next : best;
             }
 
             return best;
         });
     }
+
+    private static (Value A, Value B) Unquoted(in Value a, in Value b) =>
+        Numbers.TryCoerce(a, out Value x) && Numbers.TryCoerce(b, out Value y) ? (x, y) : (a, b);
 
     /// <summary>The order of two values that are not null. Text is read as the other's type. Null if they have no order.</summary>
     private static int? TryCompare(in Value a, in Value b)
@@ -85,6 +97,8 @@ internal static class Comparisons
 
     private sealed class Comparer(CallExpr expr, Evaluator left, Evaluator right, bool less, bool equal, bool greater) : Evaluator
     {
+        public bool Unquotes { get; init; }
+
         public override Value Evaluate(Row row)
         {
             Value a = left.Evaluate(row), b = right.Evaluate(row);
@@ -99,6 +113,7 @@ internal static class Comparisons
                 return Value.Boolean(less && greater);
             }
 
+            (a, b) = Unquotes ? Unquoted(a, b) : (a, b);
             int order = Compare(expr, a, b, 1);
             return Value.Boolean(order < 0 ? less : order == 0 ? equal : greater);
         }
