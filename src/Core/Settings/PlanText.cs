@@ -27,9 +27,10 @@ internal static class PlanText
         }
 
         Block(text, "Topics", [.. JobTopics.Of(plan).Select(topic => (topic.Name ?? "(not set)", (string?)(topic.Name is null ? $"{topic.Purpose}: run needs {topic.Place}" : topic.Purpose)))]);
-        if (job.Notes.Count > 0)
+        string[] notes = [.. job.Notes, .. TopicChecks.SharedSource(plan) is { } shared ? [$"run refuses this job. {shared}"] : Array.Empty<string>()];
+        if (notes.Length > 0)
         {
-            Block(text, "Notes", [.. job.Notes.Select(note => ("-", (string?)note))]);
+            Block(text, "Notes", [.. notes.Select(note => ("-", (string?)note))]);
         }
 
         return text.ToString().TrimEnd();
@@ -87,7 +88,7 @@ internal static class PlanText
         [SourcePlan source] when !stage.IsShuffled => $"none, since {source.Name} is partitioned by {string.Join(", ", source.Model.PartitionedBy)}",
         _ => $"through {stage.ShuffleTopic}, since " + stage.Inputs switch
         {
-            [SourcePlan { Model.PartitionedBy: [] } source] => $"nothing is known of how {source.Name} is partitioned",
+            [SourcePlan { Model.PartitionedBy: [] } source] => $"nothing is known of what partitions {source.Name}",
             [SourcePlan source] => $"{source.Name} is partitioned by {string.Join(", ", source.Model.PartitionedBy)}, which the key does not cover",
             [PlanNode earlier] => $"it reads the results of {earlier.Name}",
             _ => "it joins several inputs in a union",

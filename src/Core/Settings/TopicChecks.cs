@@ -30,6 +30,13 @@ internal static class TopicChecks
         }
     }
 
+    /// <summary>Why the job can be replayed but not run, if two of its sources name one topic.</summary>
+    public static string? SharedSource(JobPlan plan) =>
+        plan.Sources.GroupBy(source => source.Model.Topic).FirstOrDefault(sharing => sharing.Key is not null && sharing.Count() > 1) is { } shared
+            ? $"The sources {string.Join(" and ", shared.Select(source => source.Name))} both read the topic {shared.Key}, "
+                + "but a running job keeps one offset for each partition. Let one source feed all the stages."
+            : null;
+
     private static string? Fault(string name, JobTopic topic, Dictionary<string, JobTopic> uses, bool needsTopics)
     {
         if (!IsLegal(name) || name.Length > MaxTopicLength)

@@ -53,7 +53,10 @@ internal sealed class StageClock
     }
 
     /// <summary>Where a watermark goes from <paramref name="current"/>, when <paramref name="elapsed"/> has passed with all idle.</summary>
-    public long Next(long current, long elapsed) => Math.Max(IsCoasting && EventTime.IsFinite(current) ? current + elapsed : current, Watermark);
+    public long Next(long current, long elapsed) => Math.Max(Coast(current, elapsed), Watermark);
+
+    /// <summary>The part of that which is due to the clock alone.</summary>
+    public long Coast(long current, long elapsed) => IsCoasting && EventTime.IsFinite(current) ? current + elapsed : current;
 
     /// <summary>The lowest watermark of the other partitions, as last read: how far this one may move the stage on its own.</summary>
     public long LimitFor(PartitionWatermark partition) => _byClock || Holder is null ? EventTime.Start : Holder == partition ? _secondLowest : Watermark;

@@ -57,7 +57,7 @@ internal sealed record Explanation(string Sentence, string Advice)
     {
         HoldReason.OwnerGone or HoldReason.Unassigned => "The consumer group gives it to a live worker by itself. If this lasts, see the workers' logs.",
         HoldReason.CutOff => "Check the brokers, and the network to them.",
-        HoldReason.Restoring => "This ends by itself; large state takes longer.",
+        HoldReason.Restoring => "Large state takes longer. If this lasts, see that worker's log.",
         HoldReason.WaitingToDecode => "Check the Schema Registry; the worker's log has the cause.",
         HoldReason.OpenTransaction => "Have that producer commit or abort, or wait for its transaction.timeout.ms.",
         HoldReason.NoWatermark => "Give the source a Watermark.Strategy, or set Window.Clock to Processing.",

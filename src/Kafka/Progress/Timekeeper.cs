@@ -123,7 +123,7 @@ internal sealed class Timekeeper(Assignment assignment, ProgressBoard board, Pro
             // Time coasts only between two probes that found all idle, and not across an outage.
             if (proven.Coasting[stage.Index] && _lastProven is { } last && !stage.Origins.Any(source => source.Model.Watermark.FollowsClock))
             {
-                edge.Target = clock.IsCoasting && EventTime.IsFinite(before) ? before + Math.Min(proven.AskedAt - last.AskedAt, Prober.ProofLife) : before;
+                edge.Target = clock.Coast(before, Math.Min(proven.AskedAt - last.AskedAt, Prober.ProofLife));
             }
         }
 

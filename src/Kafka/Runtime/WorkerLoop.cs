@@ -1,20 +1,17 @@
 using Tidemark.Kafka.Cluster;
 using Tidemark.Kafka.Commits;
 using Tidemark.Kafka.Progress;
-using Tidemark.Kafka.Setup;
 using Tidemark.Kafka.Tasks;
 
 namespace Tidemark.Kafka.Runtime;
 
 /// <summary>One worker: it polls, runs its tasks, moves time and commits, a step at a time. It knows the cluster only as <see cref="ICluster"/>.</summary>
-internal sealed class WorkerLoop : IGroupListener, IDisposable
+internal sealed class WorkerLoop : IDisposable
 {
     private const long MaxWait = 200, PressingReportGap = 20;
 
     // Less than this is done before another thread could wake.
     private const long BytesWorthAThread = 128 * 1024;
-
-    private static readonly TimeSpan HandOverPatience = TimeSpan.FromSeconds(10);
 
     private readonly WorkerContext _context;
     private readonly Assignment _assignment;
@@ -22,6 +19,8 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
     private readonly LanePool _lanes;
     private readonly Committer _committer;
     private readonly CommitPolicy _policy;
+    private readonly Checkpoints _checkpoints;
+    private readonly Rebalancer _rebalancer;
     private readonly Restorer _restorer;
     private readonly Reporter _reporter;
     private readonly Prober _prober;
@@ -33,7 +32,7 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
     private readonly Action<WorkTask, Lane> _run;
     private Moment _roundAt;
     private long _tickAt, _polledAt, _reportedAt, _idleAt;
-    private bool _hasJoinedGroup, _mustReport;
+    private bool _mustReport;
 
     public WorkerLoop(WorkerContext context)
     {
@@ -45,6 +44,8 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
         _policy = new(context, _assignment, _board);
         _restorer = new(context, _assignment);
         _reporter = new(context, _board);
+        _checkpoints = new(context, _assignment, _lanes, _committer, _policy);
+        _rebalancer = new(context, _assignment, _lanes, _checkpoints, _reporter, () => _mustReport = true);
         _prober = new(context, _assignment, _board);
         _timekeeper = new(_assignment, _board, _prober);
         _drift = new(_assignment, _board);
@@ -55,7 +56,7 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
     }
 
     /// <summary>What keeps the worker from being ready; null when it is.</summary>
-    public string? WaitingFor => !_hasJoinedGroup ? "the consumer group"
+    public string? WaitingFor => !_rebalancer.HasJoined ? "the consumer group"
         : !_committer.IsConnected ? "the transaction coordinator"
         : _assignment.Tasks.Count < _assignment.Slots.Count ? "state to be restored"
         : null;
@@ -66,21 +67,21 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
         RunAndPoll();
         Moment now = _context.Now;
         _committer.Step();
-        RecoverIfFailed();
+        _checkpoints.RecoverIfFailed();
         bool began = _restorer.Step(now, mayStart: _committer.IsConnected);
         _assignment.Deliver();
         MoveTime(now, began);
-        if (MayCommit && now.Uptime >= _policy.DueAt)
+        if (now.Uptime >= _checkpoints.DueAt)
         {
-            BeginCommit(now.Uptime);
+            _checkpoints.Begin(now.Uptime);
         }
     }
 
     /// <summary>Commits what has been done, and tells the other workers. Leaving the group is the caller's part.</summary>
     public void Stop(TimeSpan patience)
     {
-        bool clean = CommitNow(patience);
-        Drop([.. _assignment.Slots.Select(slot => slot.Id)]);
+        bool clean = _checkpoints.CommitNow(patience);
+        _rebalancer.DropAll();
         if (clean)
         {
             _reporter.Leave(_context.Now.Uptime);
@@ -93,35 +94,6 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
         _lanes.Dispose();
         _committer.Dispose();
     }
-
-    IRecordSink? IGroupListener.SinkFor(TaskId task) => _assignment.Find(task) is { IsReading: true } slot ? slot : null;
-
-    void IGroupListener.OnAssigned(IReadOnlyList<TaskId> tasks) => Rebalance(RebalanceKind.Assigned, tasks.Count, () =>
-    {
-        _hasJoinedGroup = true;
-        _reporter.Receive(_context.Now.Uptime);
-        foreach (TaskId id in tasks)
-        {
-            _reporter.Claim(id);
-            _assignment.Add(id);
-        }
-    });
-
-    void IGroupListener.OnRevoked(IReadOnlyList<TaskId> tasks) => Rebalance(RebalanceKind.Revoked, tasks.Count, () =>
-    {
-        // Events of several tasks are combined before the shuffle, so all are committed, or all start over.
-        CommitNow(HandOverPatience);
-        Drop(tasks);
-    });
-
-    void IGroupListener.OnLost() => Rebalance(RebalanceKind.Lost, _assignment.Slots.Count, () =>
-    {
-        _committer.Finish(HandOverPatience, mayRetry: false);
-        Drop([.. _assignment.Slots.Select(slot => slot.Id)]);
-        StartOver();
-    });
-
-    private bool MayCommit => _committer is { IsConnected: true, IsBusy: false, HasFailed: false };
 
     // The tasks run on what the last poll brought while the next one is under way.
     private void RunAndPoll()
@@ -146,7 +118,7 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
             // While the output waits for a commit, the worker polls just enough to stay in the group.
             int records = blocked && _roundAt.Uptime - _polledAt < MaxWait ? 0 : _context.Tuning.RecordsPerPoll;
             _polledAt = records > 0 ? _roundAt.Uptime : _polledAt;
-            _context.Cluster.Consumer.Poll(TimeSpan.FromMilliseconds(_round.Count > 0 ? 0 : TimeToWait(_roundAt.Uptime)), records, this);
+            _context.Cluster.Consumer.Poll(TimeSpan.FromMilliseconds(_round.Count > 0 ? 0 : TimeToWait(_roundAt.Uptime)), records, _rebalancer);
         }
         finally
         {
@@ -169,7 +141,7 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
 
     private long TimeToWait(long now)
     {
-        long next = Math.Min(Math.Min(_tickAt, _prober.NextStepAt), Math.Min(_committer.NextStepAt, MayCommit ? _policy.DueAt : long.MaxValue));
+        long next = Math.Min(Math.Min(_tickAt, _prober.NextStepAt), Math.Min(_committer.NextStepAt, _checkpoints.DueAt));
         return Math.Clamp(next - now, 0, MaxWait);
     }
 
@@ -216,66 +188,4 @@ internal sealed class WorkerLoop : IGroupListener, IDisposable
     }
 
     private bool IsHeldElsewhere(TaskProgress task) => task.Activity == Activity.HeldForDrift && task.Owner != _board.Self;
-
-    private void BeginCommit(long now)
-    {
-        _policy.OnCommit(now);
-        _committer.Begin(new Commit(_context, _assignment.Tasks, _lanes));
-    }
-
-    /// <summary>Returns whether everything was committed. If not, the tasks start over.</summary>
-    private bool CommitNow(TimeSpan patience)
-    {
-        _committer.Finish(patience);
-        if (_assignment.Tasks.Exists(task => task.HasChanges) && MayCommit)
-        {
-            BeginCommit(_context.Now.Uptime);
-            _committer.Finish(patience);
-        }
-
-        return !RecoverIfFailed();
-    }
-
-    private bool RecoverIfFailed()
-    {
-        bool failed = _committer.HasFailed;
-        if (failed)
-        {
-            StartOver();
-        }
-
-        return failed;
-    }
-
-    private void StartOver()
-    {
-        _committer.HasFailed = false;
-        _lanes.Discard();
-        _context.Budget.Reset();
-        Array.ForEach([.. _assignment.Slots], slot => _assignment.Restart(slot.Id));
-    }
-
-    private void Drop(IReadOnlyList<TaskId> tasks)
-    {
-        foreach (TaskId id in tasks)
-        {
-            _assignment.Remove(id);
-            _reporter.Release(id);
-        }
-    }
-
-    private void Rebalance(RebalanceKind kind, int tasks, Action change)
-    {
-        long started = _context.Time.GetTimestamp();
-        _lanes.Join();
-        _assignment.CheckPartitioning();
-        change();
-        _assignment.Slots.ForEach(slot => slot.DoubtFetch());
-        _mustReport = true;
-        if (tasks > 0)
-        {
-            _context.Logger.Rebalanced(kind == RebalanceKind.Assigned ? "gained" : kind == RebalanceKind.Revoked ? "handed over" : "lost", tasks, _assignment.Slots.Count);
-            _context.Observer?.OnRebalanced(kind, tasks, _context.Time.GetElapsedTime(started));
-        }
-    }
 }

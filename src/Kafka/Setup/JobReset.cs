@@ -8,25 +8,48 @@ namespace Tidemark.Kafka.Setup;
 /// <summary>Deletes a stopped job's offsets and state. Its sources, results, late records and invalid records stay.</summary>
 internal sealed class JobReset(JobPlan plan, KafkaClients clients)
 {
+    private const int MaxAttempts = 5;
+
+    private bool _hasAnswered;
+
     /// <summary>The topics that a reset would delete: those of the job as it is now, and as it was when it first ran.</summary>
     /// <exception cref="JobFailedException">The job has workers.</exception>
-    public IReadOnlyList<string> Survey()
+    public IReadOnlyList<string> Survey() => Retried<IReadOnlyList<string>>(() =>
     {
         RefuseIfRunning();
 
         // The manifest goes last, so that a reset that is cut short can be done again.
         return [.. JobManifest.OwnTopicsOf(plan).Union(FirstManifest()?.OwnTopics.Where(IsOwn) ?? []).Append(plan.ManifestTopic)
             .Where(topic => clients.Admin.CountPartitions(topic) is not null)];
-    }
+    });
 
     public void Delete(IReadOnlyList<string> topics)
     {
-        RefuseIfRunning();
-        AwaitPendingOffsets();
-        clients.Admin.DeleteGroup(plan.Job.Name);
+        Retried(() =>
+        {
+            RefuseIfRunning();
+            AwaitPendingOffsets();
+            return clients.Admin.DeleteGroup(plan.Job.Name);
+        });
         foreach (string topic in topics)
         {
-            clients.Admin.DeleteTopic(topic);
+            Retried(() => clients.Admin.DeleteTopic(topic));
+        }
+    }
+
+    // One lost reply must not leave a reset half done. A broker that has never answered is not waited for.
+    private T Retried<T>(Func<T> step)
+    {
+        for (int attempt = 1; ; attempt++)
+        {
+            try
+            {
+                return step();
+            }
+            catch (ClusterUnavailableException) when (_hasAnswered && attempt < MaxAttempts)
+            {
+                Thread.Sleep(200);
+            }
         }
     }
 
@@ -58,6 +81,7 @@ internal sealed class JobReset(JobPlan plan, KafkaClients clients)
             members = KafkaErrors.CauseOf(failure).Code == ErrorCode.GroupIdNotFound ? 0 : throw KafkaErrors.Sort($"reach the broker at {clients.Settings.BootstrapServers}", failure);
         }
 
+        _hasAnswered = true;
         if (members > 0)
         {
             throw new JobFailedException($"The job {plan.Job.Name} has {members} {(members == 1 ? "worker" : "workers")} running, so nothing was deleted. "

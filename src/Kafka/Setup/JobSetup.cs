@@ -5,6 +5,7 @@ using Tidemark.Jobs;
 using Tidemark.Kafka.Clients;
 using Tidemark.Kafka.Cluster;
 using Tidemark.Kafka.Runtime;
+using Tidemark.Settings;
 
 namespace Tidemark.Kafka.Setup;
 
@@ -26,11 +27,9 @@ internal sealed class JobSetup(JobPlan plan, KafkaClients clients, WorkerHealth 
     public PreparedJob Run(CancellationToken cancel)
     {
         var throttle = new LogThrottle(time);
-        if (plan.Sources.GroupBy(source => source.Model.Topic).FirstOrDefault(sharing => sharing.Count() > 1) is { } shared)
+        if (TopicChecks.SharedSource(plan) is { } shared)
         {
-            throw new JobFailedException($"The sources {string.Join(" and ", shared.Select(source => source.Name))} both read the topic {shared.Key}, "
-                + "but a job keeps one offset for each partition. Let one source feed all the stages.")
-            { IsRefusal = true };
+            throw new JobFailedException(shared) { IsRefusal = true };
         }
 
         while (true)

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -7,6 +6,7 @@ using Microsoft.Extensions.Options;
 using OwnGenerator;
 using Tidemark.Integration.Commands;
 using Tidemark.Integration.Samples;
+using Tidemark.Integration.Support;
 
 namespace Tidemark.Integration.Api;
 
@@ -17,10 +17,10 @@ public sealed class HostedJobTests
     [Theory]
     [InlineData("QuickStart", "clicks", "clicks-per-minute", "\"user\":\"ann\",\"n\":2,\"total\":0.3}")]
     [InlineData("OwnGenerator", "readings", "warmest-per-minute", "\"value\":{\"sensor\":\"cellar\",\"celsius\":12.5}}")]
-    public void A_sample_host_gives_the_result_that_its_readme_names(string sample, string input, string output, string ending)
+    public async Task A_sample_host_gives_the_result_that_its_readme_names(string sample, string input, string output, string ending)
     {
-        using var broker = new OwnBroker($"{input}:1", $"{output}:1");
-        broker.Write(input, 0, SampleTests.Lines($"samples/{sample}/{input}.ndjson"));
+        using TestBroker broker = await OwnBrokerAsync($"{input}:1", $"{output}:1");
+        await WriteAsync(broker, input, SampleTests.Lines($"samples/{sample}/{input}.ndjson"));
 
         // The sample's own folder has the packages that it runs on.
         string built = Path.GetRelativePath(Path.Combine(Workspace.Repository, "tests", "Integration"), AppContext.BaseDirectory);
@@ -28,7 +28,7 @@ public sealed class HostedJobTests
             Path.Combine(Workspace.Repository, "samples", sample, built, $"{sample}.dll"), "--Kafka:BootstrapServers", broker.Address, "--Logging:LogLevel:Default", "Warning"]);
         try
         {
-            Assert.EndsWith(ending, broker.ReadFirst(output).Value, StringComparison.Ordinal);
+            Assert.EndsWith(ending, (await broker.ReadAsync(output, 1))[0].Text, StringComparison.Ordinal);
         }
         finally
         {
@@ -42,7 +42,8 @@ public sealed class HostedJobTests
     [InlineData(false)]
     public async Task A_generator_and_an_accumulator_survive_a_restart(bool shuffled)
     {
-        using var broker = new OwnBroker("readings:1", "warmest:1", "totals:1", "restart.invalid:1");
+        using TestBroker broker = await OwnBrokerAsync("readings:1", "warmest:1", "totals:1", "restart.invalid:1");
+        Task CommittedAsync(long offset) => Eventually.HoldsAsync(async () => (await broker.CommittedAsync("restart", "readings"))[0] >= offset);
         void Define(JobBuilder job)
         {
             DataStream<Reading> readings = job.FromTopic("readings", WatermarkStrategy.ForGenerator(() => new SlowestSensor(TimeSpan.FromHours(1))).WithTimestampAssigner(each => each.Time));
@@ -55,38 +56,38 @@ public sealed class HostedJobTests
 
         using (IHost first = await StartAsync(broker.Address, services => services.AddTidemark("restart", Define)))
         {
-            broker.Write("readings", 0, Reading("cellar", "00:05", 20), Reading("roof", "00:20", 12), "{}");
-            broker.WaitUntilCommitted("restart", "readings", 0, 3);
+            await WriteAsync(broker, "readings", Reading("cellar", "00:05", 20), Reading("roof", "00:20", 12), "{}");
+            await CommittedAsync(3);
             await first.StopAsync(Cancel);
         }
 
         using IHost second = await StartAsync(broker.Address, services => services.AddTidemark("restart", Define));
-        broker.Write("readings", 0, Reading("roof", "03:00", 14));
-        broker.WaitUntilCommitted("restart", "readings", 0, 4);
+        await WriteAsync(broker, "readings", Reading("roof", "03:00", 14));
+        await CommittedAsync(4);
         await Task.Delay(500, Cancel);
-        broker.Write("readings", 0, Reading("cellar", "00:50", 11), Reading("cellar", "01:10", 11));
+        await WriteAsync(broker, "readings", Reading("cellar", "00:50", 11), Reading("cellar", "01:10", 11));
 
-        Assert.EndsWith("\"n\":3,\"top\":{\"sensor\":\"cellar\",\"celsius\":20}}", broker.ReadFirst("warmest").Value, StringComparison.Ordinal);
-        Assert.EndsWith("\"sum\":60}", broker.ReadFirst("totals").Value, StringComparison.Ordinal);
-        Assert.Contains("missing or null", Encoding.UTF8.GetString(broker.ReadFirst("restart.invalid").Headers.GetLastBytes("tidemark-error")), StringComparison.Ordinal);
+        Assert.EndsWith("\"n\":3,\"top\":{\"sensor\":\"cellar\",\"celsius\":20}}", (await broker.ReadAsync("warmest", 1))[0].Text, StringComparison.Ordinal);
+        Assert.EndsWith("\"sum\":60}", (await broker.ReadAsync("totals", 1))[0].Text, StringComparison.Ordinal);
+        Assert.Contains("missing or null", (await broker.ReadAsync("restart.invalid", 1))[0].Header("tidemark-error"), StringComparison.Ordinal);
         await second.StopAsync(Cancel);
     }
 
     [Fact]
     public async Task A_job_from_settings_runs_with_a_generator_that_it_names()
     {
-        using var broker = new OwnBroker("readings:1", "counts:1");
+        using TestBroker broker = await OwnBrokerAsync("readings:1", "counts:1");
         using var workspace = new Workspace(kafka: $$"""{ "BootstrapServers": "{{broker.Address}}" }""", job: """
             { "Name": "named", "Sources": { "in": { "Topic": "readings", "Time": { "Field": "time" }, "Watermark": { "Strategy": "slowest" } } },
               "Stages": { "counts": { "Window": { "Type": "Tumbling", "Size": "1m" }, "Output": "counts" } } }
             """);
-        broker.Write("readings", 0, SampleTests.Lines("samples/OwnGenerator/readings.ndjson"));
+        await WriteAsync(broker, "readings", SampleTests.Lines("samples/OwnGenerator/readings.ndjson"));
 
         using IHost host = await StartAsync(null, services => services
             .AddTidemark(new ConfigurationBuilder().AddJsonFile(workspace.Settings).Build())
             .AddWatermarkGenerator("Slowest", _ => new SlowestSensor(TimeSpan.FromHours(1))));
 
-        Assert.EndsWith("\"count\":3}", broker.ReadFirst("counts").Value, StringComparison.Ordinal);
+        Assert.EndsWith("\"count\":3}", (await broker.ReadAsync("counts", 1))[0].Text, StringComparison.Ordinal);
         await host.StopAsync(Cancel);
     }
 
@@ -104,6 +105,12 @@ public sealed class HostedJobTests
         IServiceCollection services = new ServiceCollection().AddTidemark("first", job => TemperatureJob.Define(job));
         Assert.Throws<InvalidOperationException>(() => services.AddTidemark(new ConfigurationBuilder().Build()));
     }
+
+    // The samples' topics and groups have fixed names. Each topic is given as name:partitions.
+    private static Task<TestBroker> OwnBrokerAsync(params string[] topics) => StandInBroker.StartAsync([.. topics.Select(topic => $"--topic={topic}")]);
+
+    private static Task WriteAsync(TestBroker broker, string topic, params IEnumerable<string> values) =>
+        broker.WriteAsync(topic, values.Select(value => TestRecord.Of(0, null, value)));
 
     private static string Reading(string sensor, string time, int celsius) => $$"""{"sensor":"{{sensor}}","time":"2026-01-05T10:{{time}}Z","celsius":{{celsius}}}""";
 

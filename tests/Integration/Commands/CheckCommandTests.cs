@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Text;
+using System.Text.Json.Nodes;
 
 namespace Tidemark.Integration.Commands;
 
@@ -24,6 +25,20 @@ public sealed class CheckCommandTests
 
         Assert.Equal((0, ""), (check.Code, check.Log));
         Assert.Contains("größe", check.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Two_sources_on_one_topic_pass_with_a_note_that_run_refuses_them()
+    {
+        using var workspace = new Workspace();
+        workspace.Set("Job.Sources.in.Topic", "clicks");
+        workspace.Set("Job.Sources.again.Topic", "clicks");
+        workspace.Set("Job.Stages.counts.From", new JsonArray("in", "again"));
+
+        CommandResult check = await workspace.RunAsync("check");
+
+        Assert.Equal(0, check.Code);
+        Assert.Contains("run refuses this job. The sources again and in both read the topic clicks", check.Output, StringComparison.Ordinal);
     }
 
     [Theory]

@@ -11,7 +11,7 @@ internal static class StandInBroker
     public static async Task<TestBroker> StartAsync(params string[] options)
     {
         string? script = Environment.GetEnvironmentVariable(Variable);
-        Assert.SkipUnless(File.Exists(script), $"This needs a broker of its own to break, and {Variable} names no script for one.");
+        Assert.SkipUnless(File.Exists(script), $"This needs a broker of its own, and {Variable} names no script for one.");
         var server = new ChildProcess(new ProcessStartInfo("python3", ["-B", script, .. options]));
         try
         {
