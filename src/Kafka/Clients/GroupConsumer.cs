@@ -7,27 +7,36 @@ using Tidemark.Kafka.Setup;
 
 namespace Tidemark.Kafka.Clients;
 
+/// <summary>
+/// librdkafka must never fetch from a position of its own, which may lie among deleted records: a fetch that is out of range
+/// ends for good, and only a new assignment starts it again. So a partition is paused unless it has just been given an offset.
+/// </summary>
 internal sealed class GroupConsumer : IGroupConsumer, IFetchTarget, IDisposable
 {
+    // A new partition's fetch also refuses a seek, for the moment that it takes to start.
+    private const long StartPatience = 2000;
+
     private readonly IConsumer<byte[]?, byte[]?> _consumer;
     private readonly Dictionary<string, InputTopic> _topics;
     private readonly RecordFetcher _fetcher;
     private readonly ClientLog _log;
+    private readonly ILogger _logger;
     private readonly object _gate = new();
+    private readonly Dictionary<TaskId, long> _refusedSince = [];
     private IGroupListener? _listener;
     private ExceptionDispatchInfo? _failure;
-    private bool _woken;
+    private bool _woken, _isRejoining;
 
     public GroupConsumer(Dictionary<string, string> properties, JobLayout layout, ClientLog log, ILogger logger, bool useBatches)
     {
-        _log = log;
+        (_log, _logger) = (log, logger);
         _topics = layout.Inputs.ToDictionary(topic => topic.Name);
         _consumer = new ConsumerBuilder<byte[]?, byte[]?>(properties)
             .SetLogHandler(log.OnLog)
             .SetErrorHandler((_, error) => OnError(error.IsFatal ? ErrorCode.Local_Fatal : error.Code, error.Reason))
             .SetPartitionsAssignedHandler((_, partitions) =>
             {
-                Rebalance(listener => listener.OnAssigned([.. partitions.Select(IdOf)]));
+                Rebalance(listener => listener.OnAssigned([.. partitions.Select(IdOf)]), partitions);
 
                 // The task sets the real position once it is restored. Until then, too early does no harm and too late could.
                 return partitions.Select(partition => new TopicPartitionOffset(partition, Offset.Beginning));
@@ -57,21 +66,46 @@ internal sealed class GroupConsumer : IGroupConsumer, IFetchTarget, IDisposable
         }
 
         _failure?.Throw();
+
+        // Subscribing any sooner would cancel the leaving, if that had to wait for a rebalance.
+        if (_isRejoining && _consumer.Assignment.Count == 0)
+        {
+            _isRejoining = false;
+            _consumer.Subscribe(_topics.Keys);
+        }
     }
 
     public void Pause(TaskId task) => Try(() => _consumer.Pause([new(task.Topic.Name, task.Partition)]));
 
-    public bool TryReadFrom(TaskId task, long offset) => Try(() =>
+    public bool TryReadFrom(TaskId task, long offset)
     {
-        // Resuming goes back to where librdkafka thinks the worker was, so the seek comes second.
-        _consumer.Resume([new(task.Topic.Name, task.Partition)]);
-        _consumer.Seek(new(task.Topic.Name, task.Partition, offset));
-    });
+        try
+        {
+            _consumer.Seek(new(task.Topic.Name, task.Partition, offset));
+            _consumer.Resume([new(task.Topic.Name, task.Partition)]);
+            _refusedSince.Remove(task);
+            return true;
+        }
+        catch (KafkaException refusal)
+        {
+            long now = Environment.TickCount64;
+            if (refusal.Error.Code == ErrorCode.Local_State && !_refusedSince.TryAdd(task, now) && now - _refusedSince[task] > StartPatience)
+            {
+                Rejoin(task);
+            }
 
-    public void Rejoin()
+            return false;
+        }
+    }
+
+    public void Rejoin(TaskId silent)
     {
-        _consumer.Unsubscribe();
-        _consumer.Subscribe(_topics.Keys);
+        if (!_isRejoining)
+        {
+            _isRejoining = true;
+            _logger.Rejoining(silent.ToString());
+            _consumer.Unsubscribe();
+        }
     }
 
     public void Wake()
@@ -134,13 +168,15 @@ internal sealed class GroupConsumer : IGroupConsumer, IFetchTarget, IDisposable
     private TaskId IdOf(TopicPartition partition) => new(_topics[partition.Topic], partition.Partition);
 
     // This runs under librdkafka's own frames, through which nothing may be thrown.
-    private void Rebalance(Action<IGroupListener> change)
+    private void Rebalance(Action<IGroupListener> change, List<TopicPartition>? gained = null)
     {
         try
         {
             if (_listener is not null && _failure is null)
             {
                 Membership = _consumer.ConsumerGroupMetadata;
+                _refusedSince.Clear();
+                Try(() => _consumer.Pause([.. _consumer.Assignment, .. gained ?? []]));
                 change(_listener);
                 Wake();
             }

@@ -48,8 +48,8 @@ internal interface IGroupConsumer
     /// <summary>Resumes a partition at an offset, and drops what was fetched before. False if it must be tried again.</summary>
     bool TryReadFrom(TaskId task, long offset);
 
-    /// <summary>Has every partition revoked in a later poll, and then asks the group for a share again.</summary>
-    void Rejoin();
+    /// <summary>Has every partition revoked in a later poll, and then asks the group for a share again. It is the last remedy for one that is <paramref name="silent"/>.</summary>
+    void Rejoin(TaskId silent);
 
     /// <summary>Ends a wait in <see cref="Poll"/> early.</summary>
     void Wake();

@@ -83,7 +83,9 @@ internal sealed class Housekeeper(WorkerContext context, Assignment assignment, 
     {
         long start = context.Cluster.ReadStartOffsets([slot.Id])[slot.Id];
         bool overtaken = start > wanted && context.Cluster.ReadCommittedOffsets([slot.Id], CancellationToken.None).GetValueOrDefault(slot.Id) >= start;
-        return overtaken ? slot : throw JobFailures.OffsetGone(slot.Id, wanted, start, context.Job.Name);
+
+        // If the offset is there, the refusal was of some other one that the client asked for.
+        return overtaken || (start <= wanted && wanted <= context.Cluster.ReadEndOffsets([slot.Id])[slot.Id]) ? slot : throw JobFailures.OffsetGone(slot.Id, wanted, start, context.Job.Name);
     }
 
     private void Trim(long now)

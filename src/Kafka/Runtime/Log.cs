@@ -34,7 +34,7 @@ internal static partial class Log
     [LoggerMessage(9, LogLevel.Warning, "The group's offset for {Task} was moved from {Stored} to {Committed}. Reading on from {Position}: an offset may skip records, but only a reset reads them again.")]
     public static partial void OffsetMoved(this ILogger logger, string task, long stored, long committed, long position);
 
-    [LoggerMessage(15, LogLevel.Warning, "Nothing comes from {Task}, though it has a backlog. The worker hands its partitions back and joins the group again. Nothing is lost.")]
+    [LoggerMessage(15, LogLevel.Warning, "The fetch of {Task} has stopped. The worker hands its partitions back and joins the group again. Nothing is lost.")]
     public static partial void Rejoining(this ILogger logger, string task);
 
     [LoggerMessage(10, LogLevel.Warning, "Kafka client: {Message}")]

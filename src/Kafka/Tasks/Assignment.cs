@@ -83,8 +83,7 @@ internal sealed class Assignment(WorkerContext context)
             if (slot.WatchFetch(now, idleAt) && now >= _mayRejoinAt)
             {
                 _mayRejoinAt = now + RejoinGap;
-                context.Logger.Rejoining(slot.Id.ToString());
-                context.Cluster.Consumer.Rejoin();
+                context.Cluster.Consumer.Rejoin(slot.Id);
             }
         }
     }

@@ -8,8 +8,8 @@ internal enum FetchRemedy
 }
 
 /// <summary>
-/// Notices a partition that has a backlog and brings nothing. Around a rebalance librdkafka can drop its own order to
-/// start or resume a fetch, and then no seek or resume helps: the partition must be taken away and given again.
+/// Notices a partition that has a backlog and brings nothing. Around a rebalance librdkafka is known to drop, very rarely,
+/// its own order to resume a fetch, and then no seek helps: the partition must be taken away and given again.
 /// </summary>
 internal sealed class FetchWatch
 {

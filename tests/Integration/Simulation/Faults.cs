@@ -92,6 +92,7 @@ internal sealed class Faults(World world)
         (string name, Action strike) = _random.Pick<(string, Action)>(
             ("crash", () => Crash(worker, "crash between commits")),
             ("freeze", () => Freeze(worker)),
+            ("freeze past a trim", () => worker.FrozenUntil = Math.Max(worker.FrozenUntil, world.Now + 13_000)),
             ("clean stop", () => worker.IsStopping = true),
             ("outage", () => OutageUntil = world.Now + Long()),
             ("cut off", () => worker.CutOffUntil = world.Now + Long()),

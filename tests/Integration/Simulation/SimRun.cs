@@ -69,6 +69,11 @@ internal sealed class SimRun(World world)
 
     private string? Unfinished()
     {
+        if (Running.Any(worker => worker.Consumer.IsStuck))
+        {
+            return "a fetch is stuck";
+        }
+
         foreach (TaskId task in world.Broker.TasksOf(world.Layout))
         {
             (SimLog log, SimLog state) = (world.Broker[task], world.Broker.StateOf(task));

@@ -12,7 +12,7 @@ public sealed class SimulationTests(ITestOutputHelper output)
     [
         "crash at Begin", "crash at Produce", "crash at Flush", "crash at SendOffsets", "crash at Commit", "crash at CommitReply", "CommitReply lost",
         "abortable error", "call hangs", "transaction timeout", "fenced", "stale generation", "lost", "revoked", "rejoined", "clean stop", "outage", "partition added",
-        "out of range", "inbox full", "commit while firing", "object in parts", "HeldForDrift", "Idle", "OpenTransaction", "CutOff", "early pane", "late pane",
+        "out of range", "said to be out of range", "inbox full", "commit while firing", "object in parts", "HeldForDrift", "Idle", "OpenTransaction", "CutOff", "early pane", "late pane",
         "late in local Session", "late in shuffled Session", "late in local Sliding", "late in shuffled Tumbling",
     ];
 

@@ -7,6 +7,8 @@ namespace Tidemark.Integration.Simulation.Workers;
 
 internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsumer
 {
+    private const long ForEver = long.MaxValue / 2;
+
     private readonly List<Fetch> _fetches = [];
     private Member? _member;
     private bool _mustRejoin, _hasStuck;
@@ -17,6 +19,9 @@ internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsume
     public long Wait { get; private set; }
 
     public IEnumerable<TaskId> Tasks => _fetches.Select(fetch => fetch.Task);
+
+    /// <summary>Whether records wait behind a fetch that only a new assignment will start again.</summary>
+    public bool IsStuck => _fetches.Exists(fetch => fetch.StalledUntil >= ForEver && fetch.Position < fetch.Log.Stable);
 
     public void Poll(TimeSpan wait, int maxRecords, IGroupListener listener)
     {
@@ -44,7 +49,7 @@ internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsume
         return true;
     }
 
-    public void Rejoin() => _mustRejoin = true;
+    public void Rejoin(TaskId silent) => _mustRejoin = true;
 
     public void Wake() => worker.Wake();
 
@@ -60,7 +65,7 @@ internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsume
     /// <summary>The same, until the partition is taken away. A worker meets this once at most.</summary>
     public void Stick()
     {
-        Stall(_hasStuck ? 0 : long.MaxValue / 2);
+        Stall(_hasStuck ? 0 : ForEver);
         _hasStuck = true;
     }
 
@@ -146,9 +151,9 @@ internal sealed class SimConsumer(World world, SimWorker worker) : IGroupConsume
 
     private int Deliver(Fetch fetch, int room, IRecordSink? sink)
     {
-        if (fetch.Position < fetch.Log.Start)
+        if (fetch.Position < fetch.Log.Start || world.Faults.Strikes(3000))
         {
-            world.Note("out of range");
+            world.Note(fetch.Position < fetch.Log.Start ? "out of range" : "said to be out of range");
             sink?.OnOutOfRange();
             fetch.IsPaused = true;
             return 0;
