@@ -13,7 +13,7 @@ internal sealed record Shape(string Name)
 
     private static readonly string Prose = string.Concat(Enumerable.Repeat("""She said \"fine\",\tand left for the caf\u00e9. A plain sentence follows it.\n""", 9));
 
-    public static Shape Plain { get; } = new("tumbling") { Events = 12_000_000 };
+    public static Shape Plain { get; } = new("tumbling");
 
     public static Shape Overlapping { get; } = Plain with { Name = "sliding-60", Window = """{"Type":"Sliding","Size":"1m","Slide":"1s"}""", WindowsPerEvent = 60 };
 
@@ -22,19 +22,19 @@ internal sealed record Shape(string Name)
         Plain,
         Plain with { Name = "sql", SqlOptions = "'key.format' = 'raw', 'key.fields' = 'user', 'value.format' = 'json'" },
         Plain with { Name = "sql-shuffled", SqlOptions = "'format' = 'json'" },
-        new("million-keys") { Data = "million", Events = 3_600_000, User = random => random.Next(1_000_000) },
+        new("million-keys") { Data = "million", User = random => random.Next(1_000_000) },
         new("hot-key") { Data = "hot", User = random => random.Next(2) * random.Next(1000) },
         new("256-partitions") { Data = "wide", Partitions = 256 },
         new("iso-times") { Data = "iso", Spell = (click, _) => Line(click, $"\"{DateTimeOffset.FromUnixTimeMilliseconds(click.Time):yyyy-MM-ddTHH:mm:ss.fff}Z\"", $"{click.Amount}") },
         new("decimal-sums") { Data = "decimal", Spell = (click, _) => Line(click, $"{click.Time}", (click.Amount / 100m).ToString(CultureInfo.InvariantCulture)) },
         new("changing-order") { Data = "order", Spell = Shuffled },
-        new("1kb-nested") { Data = "nested", Events = 1_800_000, Spell = Nested, Amount = "order.total.amount" },
+        new("1kb-nested") { Data = "nested", Events = 3_600_000, Spell = Nested, Amount = "order.total.amount" },
     ];
 
     /// <summary>Shapes with the same name here read the same topics.</summary>
     public string Data { get; init; } = "plain";
 
-    public int Events { get; init; } = 6_000_000;
+    public int Events { get; init; } = 12_000_000;
 
     public int Partitions { get; init; } = 32;
 

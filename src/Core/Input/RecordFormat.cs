@@ -32,7 +32,10 @@ internal interface IRecordDecoder
     /// <exception cref="DecoderNotReadyException">The same record must be tried again later.</exception>
     void Decode(Row row);
 
-    /// <summary>Decodes the rows that hold a run's records. If one is malformed, the exception need not say why.</summary>
+    /// <summary>
+    /// Decodes the rows that hold a run's records. If one is malformed, the exception need not say why. Text must stay where it is
+    /// until the run is done with, as it does in a record or in a row's scratch space.
+    /// </summary>
     void DecodeAll(in LineRun run, ReadOnlySpan<Row> rows)
     {
         foreach (Row row in rows)

@@ -11,7 +11,7 @@ internal sealed class Row(int width, ByteWriter? scratch = null)
 
     public Value[] Values { get; } = new Value[width];
 
-    /// <summary>Holds text that is not in the record as it stands: unescaped, or computed. Cleared for each record.</summary>
+    /// <summary>Holds text that is not in the record as it stands: unescaped, or computed. Cleared for each record, or each run of them.</summary>
     public ByteWriter Scratch { get; } = scratch ?? new();
 
     public ref InputRecord Record => ref _record;

@@ -11,6 +11,7 @@ namespace Tidemark.Worker.Commands;
 internal static class SettingsFile
 {
     private const string DefaultPath = "appsettings.json";
+    private const int MaxValues = 10_000;
 
     public static Option<string> Option { get; } = new("--config", "-c")
     {
@@ -58,6 +59,7 @@ internal static class SettingsFile
         try
         {
             json = Encoding.UTF8.GetBytes(TextFile.Read(path).TrimEnd('\0', '\u001A'));
+            RefuseTooManyValues(json);
             return new ConfigurationBuilder().AddJsonStream(new MemoryStream(json)).AddEnvironmentVariables().Build();
         }
         catch (JsonException error)
@@ -67,6 +69,19 @@ internal static class SettingsFile
         catch (Exception error) when (error is FormatException or ArgumentException or InvalidOperationException)
         {
             throw new UsageException($"{path}: {error.Message}");
+        }
+    }
+
+    // Each lookup in a configuration goes through all of its values.
+    private static void RefuseTooManyValues(byte[] json)
+    {
+        var reader = new Utf8JsonReader(json, new JsonReaderOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true });
+        for (int values = 0; reader.Read();)
+        {
+            if (reader.TokenType is not (JsonTokenType.PropertyName or JsonTokenType.EndObject or JsonTokenType.EndArray) && ++values > MaxValues)
+            {
+                throw new FormatException($"the file has more than {MaxValues} values, which is the limit. Put a long script in a Job.SqlFile.");
+            }
         }
     }
 

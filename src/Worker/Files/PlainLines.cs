@@ -11,6 +11,9 @@ internal sealed class PlainLines(TextWindow window)
     private readonly Line[] _lines = new Line[LineRun.MaxLines];
     private int _next, _count, _end;
 
+    // No plain line starts between the last one and here. An array on one line must not be searched again for each of its records.
+    private int _searchedTo;
+
     /// <summary>The plain lines at the window's start, which may be none. What was found before is not looked at again.</summary>
     public ReadOnlySpan<Line> Peek(RecordSplitter splitter)
     {
@@ -19,7 +22,7 @@ internal sealed class PlainLines(TextWindow window)
             _next++;
         }
 
-        if (_next == _count)
+        if (_next == _count && window.Start >= _searchedTo)
         {
             Find(splitter);
         }
@@ -35,14 +38,14 @@ internal sealed class PlainLines(TextWindow window)
     }
 
     /// <summary>Must be called when the window's text moves in its buffer.</summary>
-    public void Forget() => _next = _count = 0;
+    public void Forget() => _next = _count = _searchedTo = 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Find(RecordSplitter splitter)
     {
         byte[] buffer = window.Buffer;
-        int start = window.Start, limit = start + window.Text.Length, count = 0;
-        for (int at = start; at < limit && count < _lines.Length;)
+        int start = window.Start, limit = start + window.Text.Length, count = 0, at = start;
+        while (at < limit && count < _lines.Length)
         {
             // The window keeps room after its text.
             var block = Vector256.Create<byte>(buffer.AsSpan(at));
@@ -63,6 +66,6 @@ internal sealed class PlainLines(TextWindow window)
             at = start = buffer[end] == '\r' && buffer[end + 1] == '\n' ? end + 2 : end + 1;
         }
 
-        (_next, _count, _end) = (0, count, start);
+        (_next, _count, _end, _searchedTo) = (0, count, start, at);
     }
 }

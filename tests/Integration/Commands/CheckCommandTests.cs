@@ -28,6 +28,14 @@ public sealed class CheckCommandTests
     }
 
     [Fact]
+    public async Task A_file_with_too_many_values_is_refused()
+    {
+        using var workspace = new Workspace();
+        workspace.Set("Job.Stages.counts.KeyBy", new JsonArray([.. Enumerable.Range(0, 10_000).Select(i => JsonValue.Create($"k{i}"))]));
+        AssertRefused(await workspace.RunAsync("check"), "more than 10000 values");
+    }
+
+    [Fact]
     public async Task Two_sources_on_one_topic_pass_with_a_note_that_run_refuses_them()
     {
         using var workspace = new Workspace();

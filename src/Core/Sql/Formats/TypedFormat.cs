@@ -60,6 +60,20 @@ internal sealed class TypedFormat(KafkaConnector table, RecordFormat untyped) : 
         public void Decode(Row row)
         {
             _untyped.Decode(row);
+            Convert(row);
+        }
+
+        public void DecodeAll(in LineRun run, ReadOnlySpan<Row> rows)
+        {
+            _untyped.DecodeAll(run, rows);
+            foreach (Row row in rows)
+            {
+                Convert(row);
+            }
+        }
+
+        private void Convert(Row row)
+        {
             Value[] values = row.Values;
             foreach (ColumnReader reader in _readers)
             {
