@@ -10,6 +10,9 @@ namespace Tidemark.Worker.Hosting;
 internal static unsafe class NativeHeap
 {
     private const string Jemalloc = "libjemalloc.so.2";
+
+    // Fetch buffers of changing sizes wander through the heap. Kept for the default ten seconds, freed ones add up to 30 MB.
+    private const string JemallocOptions = "narenas:1,dirty_decay_ms:1000";
     private const int TrimThreshold = -1, MapThreshold = -3, ArenaMax = -8;
 
     /// <summary>
@@ -52,7 +55,7 @@ internal static unsafe class NativeHeap
     // Returns only if it fails. An allocator cannot be swapped in a running process.
     private static void Restart(nint libc, string jemalloc)
     {
-        string[] settings = [$"LD_PRELOAD={jemalloc}", .. IsSet("MALLOC_CONF") ? (string[])[] : ["MALLOC_CONF=narenas:1"]];
+        string[] settings = [$"LD_PRELOAD={jemalloc}", .. IsSet("MALLOC_CONF") ? (string[])[] : [$"MALLOC_CONF={JemallocOptions}"]];
         nint[] arguments = ToNative(Entries("/proc/self/cmdline")), environment = ToNative([.. Entries("/proc/self/environ"), .. settings.Select(System.Text.Encoding.UTF8.GetBytes)]);
         fixed (nint* argv = arguments, envp = environment)
         {
