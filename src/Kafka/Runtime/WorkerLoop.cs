@@ -32,7 +32,7 @@ internal sealed class WorkerLoop : IDisposable
     private readonly Action<WorkTask, Lane> _run;
     private Moment _roundAt;
     private long _tickAt, _polledAt, _reportedAt, _idleAt;
-    private bool _mustReport;
+    private bool _mustReport, _awaitsFiring;
 
     public WorkerLoop(WorkerContext context)
     {
@@ -70,8 +70,10 @@ internal sealed class WorkerLoop : IDisposable
         _checkpoints.RecoverIfFailed();
         bool began = _restorer.Step(now, mayStart: _committer.IsConnected);
         _assignment.Deliver();
-        MoveTime(now, began);
-        if (now.Uptime >= _checkpoints.DueAt)
+
+        // A commit that is due at a tick waits one round, for what that tick fires. Else those results would wait for it to end.
+        _awaitsFiring = MoveTime(now, began) && !_awaitsFiring;
+        if (!_awaitsFiring && now.Uptime >= _checkpoints.DueAt)
         {
             _checkpoints.Begin(now.Uptime);
         }
@@ -145,7 +147,8 @@ internal sealed class WorkerLoop : IDisposable
         return Math.Clamp(next - now, 0, MaxWait);
     }
 
-    private void MoveTime(Moment now, bool tasksBegan)
+    // Returns whether the timer ticked.
+    private bool MoveTime(Moment now, bool tasksBegan)
     {
         // What the last tick released has been done by now, and the others are told of both at once.
         if (_mustReport || (now.Uptime - _reportedAt >= PressingReportGap && _board.Peers.Count > 0 && Array.Exists(_board.All, IsHeldElsewhere)))
@@ -185,6 +188,7 @@ internal sealed class WorkerLoop : IDisposable
         _prober.Ask(now.Uptime);
         _drift.Step();
         _turns.Step(now.Uptime);
+        return ticked;
     }
 
     private bool IsHeldElsewhere(TaskProgress task) => task.Activity == Activity.HeldForDrift && task.Owner != _board.Self;
