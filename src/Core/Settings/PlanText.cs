@@ -88,7 +88,7 @@ internal static class PlanText
         [SourcePlan source] when !stage.IsShuffled => $"none, since {source.Name} is partitioned by {string.Join(", ", source.Model.PartitionedBy)}",
         _ => $"through {stage.ShuffleTopic}, since " + stage.Inputs switch
         {
-            [SourcePlan { Model.PartitionedBy: [] } source] => $"nothing is known of what partitions {source.Name}",
+            [SourcePlan { Model.PartitionedBy: [] } source] => $"nothing is known of how {source.Name} is partitioned",
             [SourcePlan source] => $"{source.Name} is partitioned by {string.Join(", ", source.Model.PartitionedBy)}, which the key does not cover",
             [PlanNode earlier] => $"it reads the results of {earlier.Name}",
             _ => "it joins several inputs in a union",

@@ -54,6 +54,11 @@ internal static partial class WorkerHost
         {
             await app.StartAsync();
         }
+        catch (OperationCanceledException) when (app.Lifetime.ApplicationStopping.IsCancellationRequested)
+        {
+            // A signal came, or the worker failed, before the server had started. The caller says which.
+            return;
+        }
         catch (Exception failure) when (failure is IOException or SocketException)
         {
             await app.StopAsync();
