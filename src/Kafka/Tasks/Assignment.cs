@@ -93,7 +93,7 @@ internal sealed class Assignment(WorkerContext context)
     {
         foreach ((StagePlan stage, KeyOwners owners) in _keyOwners)
         {
-            while (owners.Suspects.TryDequeue(out (byte[] Key, int First, int Second) suspect))
+            while (owners.NextSuspect() is { } suspect)
             {
                 InputTopic topic = context.Layout.HomeOf(stage);
                 if (Find(new(topic, suspect.First))?.Task?.Stages.First(held => held.Plan == stage).Windows.Table.Keys.Find(suspect.Key) >= 0)
