@@ -63,6 +63,14 @@ internal sealed class KeyTable
         Watcher?.Removed(hash);
     }
 
+    /// <summary>Gets ready for so many keys to be looked up, read or removed.</summary>
+    public void Warm(long lookups)
+    {
+        Cache.Warm<ulong>(_buckets, lookups);
+        Cache.Warm<Key>(_keys.AsSpan(0, Limit), lookups);
+        Cache.Warm<byte>(_arena.AsSpan(0, _arenaUsed), lookups);
+    }
+
     /// <summary>Empties a table that has no watcher, and keeps its room.</summary>
     public void Clear()
     {
@@ -125,7 +133,7 @@ internal sealed class KeyTable
         _buckets[bucket] = (hash << 32) | (uint)(id + 1);
 
         // A small table is kept sparse: each extra probe is a mispredicted branch, and its memory is of no account.
-        if (++Count * 4L > _buckets.Length * (_buckets.Length < SparseBelow ? 1L : 3L))
+        if (Probing.IsCrowded(++Count * (_buckets.Length < SparseBelow ? 2 : 1), _buckets.Length))
         {
             Rehash();
         }

@@ -39,7 +39,7 @@ internal sealed class Slice
     public int Add(int key, int slot)
     {
         _buckets[BucketOf(key)] = ((long)(key + 1) << 32) | (uint)slot;
-        if (++_count * 4L <= _buckets.Length * 3L)
+        if (!Probing.IsCrowded(++_count, _buckets.Length))
         {
             return 0;
         }

@@ -147,6 +147,7 @@ internal sealed class SliceOperator(StagePlan stage, WindowGrid grid, SliceTable
         if (_roster.IsEmpty)
         {
             _roster.Gather(table, SlicesFrom(window), window, _cursor);
+            table.Keys.Warm(_roster.Count);
         }
 
         Pane shape = Shape(window, PaneKind.OnTime, out long floor);

@@ -83,6 +83,17 @@ internal sealed class SliceTable(StageModel stage) : WindowTable(stage, ownWords
         _slices.RemoveRange(kept, seen - kept);
     }
 
+    public override void Warm(long events)
+    {
+        base.Warm(events);
+
+        // Most events fall in the last two.
+        foreach (Slice slice in Slices[Math.Max(_slices.Count - 2, 0)..])
+        {
+            Cache.Warm(slice.Buckets, events / 2);
+        }
+    }
+
     public override void Clear()
     {
         base.Clear();
@@ -122,6 +133,7 @@ internal sealed class SliceTable(StageModel stage) : WindowTable(stage, ownWords
         return slot;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FreeEntries(Slice slice)
     {
         foreach (long bucket in slice.Buckets)

@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
 namespace Tidemark.Windows;
 
 /// <summary>
@@ -7,12 +10,14 @@ namespace Tidemark.Windows;
 internal sealed class WindowRoster
 {
     private readonly List<int> _leads = [];
-    private int[] _leadOfKey = [], _after = [];
+    private int[] _leadOfKey = [], _after = [], _leadsOfPage = [];
     private int _taken;
 
-    public bool IsEmpty => _taken == _leads.Count;
+    public int Count => _leads.Count - _taken;
 
-    public long Bytes => 4L * (_leads.Capacity + _leadOfKey.Length + _after.Length);
+    public bool IsEmpty => Count == 0;
+
+    public long Bytes => 4L * (_leads.Capacity + _leadOfKey.Length + _after.Length + _leadsOfPage.Length);
 
     public int Peek() => _leads[_taken];
 
@@ -26,6 +31,7 @@ internal sealed class WindowRoster
     {
         Ensure(ref _leadOfKey, table.Keys.Limit);
         Ensure(ref _after, table.Entries.PageCount * Page.Size);
+        Cache.Warm<int>(_leadOfKey, slices.IsEmpty ? 0 : slices[0].Count);
         _leads.Clear();
         for (int i = 0; i < slices.Length && slices[i].Extent.Low <= window; i++)
         {
@@ -35,12 +41,7 @@ internal sealed class WindowRoster
             }
         }
 
-        foreach (int lead in _leads)
-        {
-            _leadOfKey[table.Entries.KeyOf(lead)] = 0;
-        }
-
-        _leads.Sort();
+        SortLeads(table.Entries);
         _taken = _leads.BinarySearch(cursor) is var at && at < 0 ? ~at : at;
     }
 
@@ -52,6 +53,39 @@ internal sealed class WindowRoster
         }
     }
 
+    // Where the leads are many, a bit for each slot sorts them in one pass.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SortLeads(EntryStore entries)
+    {
+        if (_leads.Count * 8L < entries.PageCount)
+        {
+            _leads.Sort();
+        }
+        else
+        {
+            Ensure(ref _leadsOfPage, entries.PageCount);
+            foreach (int lead in _leads)
+            {
+                _leadsOfPage[(uint)lead / Page.Size] |= 1 << lead;
+            }
+
+            _leads.Clear();
+            for (int page = 0; page < entries.PageCount; page++)
+            {
+                for (ref int bits = ref _leadsOfPage[page]; bits != 0; bits &= bits - 1)
+                {
+                    _leads.Add((page * Page.Size) + BitOperations.TrailingZeroCount(bits));
+                }
+            }
+        }
+
+        foreach (int lead in _leads)
+        {
+            _leadOfKey[entries.KeyOf(lead)] = 0;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Chain(Slice slice)
     {
         foreach (long bucket in slice.Buckets)

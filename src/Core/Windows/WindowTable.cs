@@ -19,6 +19,9 @@ internal abstract class WindowTable(StageModel stage, int ownWords)
     /// <summary>Enters a restored entry in the table's indexes.</summary>
     public abstract void Index(int slot);
 
+    /// <summary>Gets ready for about so many events. It changes nothing but how long they take.</summary>
+    public virtual void Warm(long events) => Keys.Warm(events);
+
     public virtual void Clear()
     {
         Keys.Clear();
