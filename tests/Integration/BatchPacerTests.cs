@@ -14,14 +14,11 @@ public sealed class BatchPacerTests
     public void A_partition_takes_less_than_a_batch_and_at_least_one_record(int batchBytes, int batchRecords, int size, int fitting)
     {
         var pacer = new BatchPacer(batchBytes, batchRecords);
-        while (pacer.Fits(Results, 1, size))
-        {
-            pacer.Add(Results, 1, size);
-        }
+        Assert.Equal(fitting, Enumerable.Range(0, 100).TakeWhile(_ => pacer.TryAdd(Results, 1, size)).Count());
 
         Assert.Equal(fitting, pacer.Records);
-        Assert.True(pacer.Fits(Results, 0, size) && pacer.Fits(State, 1, size));
+        Assert.True(pacer.TryAdd(Results, 0, size) && pacer.TryAdd(State, 1, size));
         pacer.Clear();
-        Assert.Equal((0, true), (pacer.Records, pacer.Fits(Results, 1, size)));
+        Assert.Equal((0, true), (pacer.Records, pacer.TryAdd(Results, 1, size)));
     }
 }

@@ -14,23 +14,28 @@ internal sealed class BatchPacer(long batchBytes, long batchRecords)
     // By the topic's number, then the partition.
     private readonly List<(long Bytes, long Records)[]?> _queued = [];
 
-    /// <summary>How many were added since the last <see cref="Clear"/>.</summary>
+    /// <summary>How many were added since the last <see cref="Clear"/>, and how many it left.</summary>
     public long Records { get; private set; }
 
-    public bool Fits(OutputTopic topic, int partition, int size) => QueuedFor(topic, partition) is var (bytes, records)
-        && (records == 0 || (bytes + size + BatchOverhead < batchBytes && records + 1 < batchRecords));
-
-    public void Add(OutputTopic topic, int partition, int size)
+    /// <summary>Counts the record, unless it would complete its partition's batch.</summary>
+    public bool TryAdd(OutputTopic topic, int partition, int size)
     {
         ref (long Bytes, long Records) queued = ref QueuedFor(topic, partition);
+        if (queued.Records > 0 && (queued.Bytes + size + BatchOverhead >= batchBytes || queued.Records + 1 >= batchRecords))
+        {
+            return false;
+        }
+
         queued = (queued.Bytes + size + RecordOverhead, queued.Records + 1);
         Records++;
+        return true;
     }
 
-    public void Clear()
+    /// <param name="left">How many records are counted already, and yet to be queued.</param>
+    public void Clear(int left = 0)
     {
         _queued.ForEach(partitions => partitions.AsSpan().Clear());
-        Records = 0;
+        Records = left;
     }
 
     private ref (long Bytes, long Records) QueuedFor(OutputTopic topic, int partition)

@@ -6,7 +6,7 @@ namespace Tidemark.Kafka.Clients;
 /// <summary>The properties of each of a worker's clients: the tuned defaults, then the user's, then what the guarantees rest on.</summary>
 internal sealed class ClientSettings(KafkaSettings user, string job)
 {
-    private const int DefaultMessageBytes = 1 << 20;
+    private const int DefaultMessageBytes = 1 << 20, LeastPartitionBytes = 32 * 1024;
 
     private static readonly Dictionary<string, string> CommonDefaults = new()
     {
@@ -36,7 +36,7 @@ internal sealed class ClientSettings(KafkaSettings user, string job)
             ["fetch.queue.backoff.ms"] = "2",
 
             // Each fetch has room for every partition if it can, so that they keep pace with no pausing.
-            ["max.partition.fetch.bytes"] = Text(Math.Clamp(DefaultMessageBytes / partitions, 32 * 1024, 256 * 1024)),
+            ["max.partition.fetch.bytes"] = Text(Math.Clamp(DefaultMessageBytes / partitions, LeastPartitionBytes, 256 * 1024)),
             ["queued.min.messages"] = "20000",
             ["queued.max.messages.kbytes"] = "16384",
             ["fetch.wait.max.ms"] = "250",
@@ -45,7 +45,10 @@ internal sealed class ClientSettings(KafkaSettings user, string job)
             ["heartbeat.interval.ms"] = "1000",
             ["topic.metadata.refresh.interval.ms"] = "5000",
         });
-        properties.TryAdd("fetch.max.bytes", Text(Math.Max(DefaultMessageBytes, Number(properties, "message.max.bytes", 0))));
+
+        // A partition gives a whole batch even if that is more than its share, and the last ones must not go without.
+        int fetchBytes = partitions * LeastPartitionBytes <= DefaultMessageBytes ? DefaultMessageBytes * 2 : DefaultMessageBytes;
+        properties.TryAdd("fetch.max.bytes", Text(Math.Max(fetchBytes, Number(properties, "message.max.bytes", 0))));
         properties["auto.offset.reset"] = "error";
         return properties;
     }

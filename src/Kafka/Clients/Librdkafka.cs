@@ -30,7 +30,7 @@ internal sealed unsafe class Librdkafka
         TopicName = (delegate* unmanaged<nint, nint>)Export("topic_name");
         TopicNew = (delegate* unmanaged<nint, byte*, nint, nint>)Export("topic_new");
         TopicDestroy = (delegate* unmanaged<nint, void>)Export("topic_destroy");
-        Produce = (delegate* unmanaged<nint, int, int, byte*, nuint, byte*, nuint, nint, int>)Export("produce");
+        ProduceBatch = (delegate* unmanaged<nint, int, int, Message*, int, int>)Export("produce_batch");
         LastError = (delegate* unmanaged<int>)Export("last_error");
     }
 
@@ -61,7 +61,7 @@ internal sealed unsafe class Librdkafka
 
     public delegate* unmanaged<nint, void> TopicDestroy { get; }
 
-    public delegate* unmanaged<nint, int, int, byte*, nuint, byte*, nuint, nint, int> Produce { get; }
+    public delegate* unmanaged<nint, int, int, Message*, int, int> ProduceBatch { get; }
 
     public delegate* unmanaged<int> LastError { get; }
 
@@ -113,7 +113,7 @@ internal sealed unsafe class Librdkafka
         return paths is [string path] && NativeLibrary.TryLoad(path, out nint library) ? library : 0;
     }
 
-    /// <summary>The public head of <c>rd_kafka_message_t</c>.</summary>
+    /// <summary>A <c>rd_kafka_message_t</c>.</summary>
     [StructLayout(LayoutKind.Sequential)]
     internal struct Message
     {
@@ -125,5 +125,6 @@ internal sealed unsafe class Librdkafka
         public byte* Key;
         public nuint KeyLength;
         public long Offset;
+        public nint Opaque;
     }
 }

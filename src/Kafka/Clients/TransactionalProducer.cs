@@ -17,17 +17,11 @@ internal sealed class TransactionalProducer : ITransactionalProducer
     private readonly DirectProducer? _direct;
     private readonly TimeSpan _timeout;
     private readonly BatchPacer _pacer;
-    private readonly IReadOnlyDictionary<string, int> _sizeLimits;
-
-    // The largest record of this transaction in each topic, to say which one a broker refused.
-    private readonly Dictionary<string, int> _largest = [];
-
-    // Likewise, the topics that were given a record with no key.
-    private readonly HashSet<string> _keyless = [];
+    private readonly Refusals _refusals;
 
     public TransactionalProducer(IProducer<byte[]?, byte[]?> producer, TimeSpan timeout, BatchPacer pacer, IReadOnlyDictionary<string, int> sizeLimits, bool direct)
     {
-        (_producer, _timeout, _pacer, _sizeLimits) = (producer, timeout, pacer, sizeLimits);
+        (_producer, _timeout, _pacer, _refusals) = (producer, timeout, pacer, new(sizeLimits));
         try
         {
             producer.InitTransactions(InitTimeout);
@@ -42,58 +36,49 @@ internal sealed class TransactionalProducer : ITransactionalProducer
 
     public void Begin()
     {
-        _largest.Clear();
-        _keyless.Clear();
+        _refusals.Clear();
+        _direct?.Clear();
         _pacer.Clear();
         Call(_producer.BeginTransaction);
     }
 
     public void Produce(OutputTopic topic, int partition, in RecordBytes record)
     {
-        int size = record.Key.Length + record.Value.Length + record.Headers.Length;
-        if (size > 256 && size > _largest.GetValueOrDefault(topic.Name))
+        _refusals.Note(topic.Name, record);
+        while (!_pacer.TryAdd(topic, partition, record.Size))
         {
-            _largest[topic.Name] = size;
-        }
-
-        if (record.Key.IsEmpty)
-        {
-            _keyless.Add(topic.Name);
-        }
-
-        if (!_pacer.Fits(topic, partition, size))
-        {
-            AwaitDelivery(butFor: _pacer.Records);
+            QueueHeld();
+            AwaitEarlierBatches();
             _producer.Flush(Moment);
             _pacer.Clear();
         }
 
+        if (_direct is not null && record.Headers.IsEmpty)
+        {
+            if (!_direct.HasRoomFor(topic.Name))
+            {
+                QueueHeld();
+            }
+
+            _direct.Hold(topic.Name, partition, record);
+            return;
+        }
+
+        QueueHeld();
         ErrorCode code = Queue(topic.Name, partition, record);
         if (code == ErrorCode.Local_QueueFull)
         {
-            Flush();
+            Deliver(left: 1);
             code = Queue(topic.Name, partition, record);
         }
 
-        _pacer.Add(topic, partition, size);
-        if (code == ErrorCode.Local_State)
-        {
-            // An earlier record has failed the transaction, and only a transactional call tells how.
-            Commit();
-        }
-
-        if (code != ErrorCode.NoError)
-        {
-            // A new producer also learns of partitions that this one does not know.
-            throw (Exception?)RefusalOf(new Error(code)) ?? new ClusterUnavailableException($"could not write to {topic.Name}: {new Error(code).Reason}");
-        }
+        Check(topic.Name, code);
     }
 
     public void Flush()
     {
-        AwaitDelivery(butFor: _pacer.Records);
-        AwaitDelivery(butFor: 0);
-        _pacer.Clear();
+        QueueHeld();
+        Deliver(left: 0);
     }
 
     public void SendOffsets(IReadOnlyDictionary<TaskId, long> offsets, object membership) => Call(() => _producer.SendOffsetsToTransaction(
@@ -131,31 +116,64 @@ internal sealed class TransactionalProducer : ITransactionalProducer
         return headers;
     }
 
-    // One long flush would look only every 10 ms whether it is done, and would make the records that may stay ready to go.
-    private void AwaitDelivery(long butFor)
+    private void QueueHeld()
     {
-        long deadline = Environment.TickCount64 + (long)_timeout.TotalMilliseconds;
-        for (int round = 0; _producer.Flush(butFor == 0 || round > QuietRounds ? Moment * (1 + (round / QuietRounds)) : TimeSpan.Zero) > butFor; round++)
+        while (_direct is { Count: > 0 and int held })
         {
-            if (butFor > 0 && round <= QuietRounds)
+            ErrorCode code = _direct.Queue();
+            if (code == ErrorCode.Local_QueueFull && (_direct.Count < held || _producer.Flush(TimeSpan.Zero) > 0))
             {
-                Thread.Sleep(Moment);
+                Deliver(left: _direct.Count);
             }
+            else
+            {
+                Check(_direct.Topic, code);
+            }
+        }
+    }
 
+    private void Check(string topic, ErrorCode code)
+    {
+        if (code == ErrorCode.Local_State)
+        {
+            // An earlier record has failed the transaction, and only a transactional call tells how.
+            Commit();
+        }
+
+        if (code != ErrorCode.NoError)
+        {
+            // A new producer also learns of partitions that this one does not know.
+            throw (Exception?)_refusals.Explain(new Error(code)) ?? new ClusterUnavailableException($"could not write to {topic}: {new Error(code).Reason}");
+        }
+    }
+
+    // One long flush would look only every 10 ms whether it is done.
+    private void Deliver(int left)
+    {
+        AwaitEarlierBatches();
+        long deadline = Environment.TickCount64 + (long)_timeout.TotalMilliseconds;
+        for (int round = 0; _producer.Flush(Moment * (1 + (round / QuietRounds))) > 0; round++)
+        {
             if (Environment.TickCount64 > deadline)
             {
                 throw new ClusterUnavailableException("the brokers did not take the transaction's records in time");
             }
         }
+
+        _pacer.Clear(left);
+    }
+
+    // A flush that waits would make the latest records ready to go too. With a slow broker that cannot be helped.
+    private void AwaitEarlierBatches()
+    {
+        for (int round = 0; round < QuietRounds && _producer.Flush(TimeSpan.Zero) > _pacer.Records; round++)
+        {
+            Thread.Sleep(Moment);
+        }
     }
 
     private ErrorCode Queue(string topic, int partition, in RecordBytes record)
     {
-        if (_direct is not null && record.Headers.IsEmpty)
-        {
-            return _direct.Produce(topic, partition, record);
-        }
-
         try
         {
             _producer.Produce(
@@ -177,29 +195,8 @@ internal sealed class TransactionalProducer : ITransactionalProducer
         }
         catch (KafkaException failure)
         {
-            throw RefusalOf(failure.Error)
+            throw _refusals.Explain(failure.Error)
                 ?? (failure is KafkaTxnRequiresAbortException ? new TransactionFailedException(failure.Error.Reason, failure) : KafkaErrors.Sort("commit", failure));
         }
-    }
-
-    private JobFailedException? RefusalOf(Error error)
-    {
-        const string Safe = "Nothing is lost: the job carries on from its last commit when it is started again.";
-        if (error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.RecordListTooLarge && _largest.Count > 0)
-        {
-            (string topic, int size) = _largest.MaxBy(largest => (double)largest.Value / _sizeLimits.GetValueOrDefault(largest.Key, 1 << 20));
-            string limit = _sizeLimits.TryGetValue(topic, out int bytes) ? $", whose max.message.bytes is {bytes}" : "";
-            return new($"A record of {size} bytes is too large for the topic {topic}{limit}. Raise that, and message.max.bytes if it is set under Kafka. {Safe}");
-        }
-
-        if (error.Code == ErrorCode.InvalidRecord && _keyless.Count > 0)
-        {
-            return new($"A broker refused the job's records for {string.Join(" or ", _keyless)}: {error.Reason}. "
-                + $"Some have no key, which a compacted topic does not take. Set that topic's cleanup.policy to delete. {Safe}");
-        }
-
-        return KafkaErrors.IsDenial(error.Code) || error.Code is ErrorCode.MsgSizeTooLarge or ErrorCode.InvalidRecord or ErrorCode.InvalidTimestamp
-            ? new($"A broker refused the job's records: {error.Reason}. Check the topics' settings and the job's access rights. {Safe}")
-            : null;
     }
 }

@@ -40,6 +40,9 @@ internal sealed class Commit
 
     public Tally Tally { get; }
 
+    /// <summary>The bytes of its records.</summary>
+    public long Size => _records.Size + _state.Size;
+
     /// <summary>The transaction. It blocks, and touches nothing that the tasks do.</summary>
     public void Send(ITransactionalProducer producer, object membership)
     {

@@ -44,7 +44,7 @@ internal sealed class CommitPolicy(WorkerContext context, Assignment assignment,
             return long.MaxValue / 2;
         }
 
-        return context.Budget.IsFull ? 0
+        return context.Budget.IsSpent ? 0
             : task.HasResults || HasPressingNews(task) ? Math.Min(MinGap, interval)
             : task.HasData || !FollowsClock ? interval
             : Math.Max(ClockOnlyInterval, interval);

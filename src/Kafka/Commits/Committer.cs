@@ -21,6 +21,8 @@ internal sealed class Committer(WorkerContext context) : IDisposable
 
     public bool IsBusy => _commit is not null;
 
+    public bool IsSendingMuch => _attempt is not null && _commit?.Size > context.Tuning.MaxOutputBytes * 4;
+
     /// <summary>Set when a commit is given up: every task is then ahead of what is stored, and must be restored.</summary>
     public bool HasFailed { get; set; }
 
@@ -117,7 +119,8 @@ internal sealed class Committer(WorkerContext context) : IDisposable
         }
         else
         {
-            _commit!.Complete();
+            context.Budget.PaceBy(_commit!.Size, now - _attemptAt);
+            _commit.Complete();
             context.Observer?.OnCommitted(_commit.Tally, took);
             (_commit, _attempt) = (null, null);
         }
@@ -126,6 +129,7 @@ internal sealed class Committer(WorkerContext context) : IDisposable
     private void GiveUp(string reason)
     {
         context.Logger.CommitFailed(reason);
+        context.Budget.PaceBy(0, 0);
         (_commit, _attempt, HasFailed) = (null, null, true);
     }
 

@@ -17,6 +17,8 @@ internal sealed class ChunkPool(int chunkSize)
 
     private readonly Stack<Chunk> _spare = new();
 
+    public int ChunkSize => chunkSize;
+
     public Chunk Rent(int size)
     {
         lock (_spare)

@@ -1,57 +1,97 @@
-using Tidemark.Input;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Tidemark.Kafka.Cluster;
 using Tidemark.Kafka.Setup;
 
 namespace Tidemark.Kafka.Records;
 
-/// <summary>Counts what waits for the next commit, so that no transaction outgrows its time or the producer's queue. Safe for any thread.</summary>
-internal sealed class OutputBudget(ChunkPool pool, long limit)
-{
-    private readonly long _least = limit;
-    private long _used, _limit = limit;
-
-    public ChunkPool Pool => pool;
-
-    public bool IsFull => Volatile.Read(ref _used) >= _limit;
-
-    /// <summary>A job with much state fires much at once, and needs larger commits to keep up. One with little stays small.</summary>
-    public void ScaleTo(long stateBytes) => _limit = Math.Clamp(stateBytes / 4, _least, _least * 8);
-
-    public void Spend(long bytes) => Interlocked.Add(ref _used, bytes);
-
-    public void Reset() => _used = 0;
-}
-
 /// <summary>Records that wait for a transaction. Nothing is sent before the commit, so a transaction is open only briefly.</summary>
 internal sealed class Outbox(OutputBudget budget)
 {
-    // A queued record's offset holds its topic's number.
-    private readonly RecordQueue _records = new(budget.Pool);
+    private readonly ChunkChain _chunks = new(budget.Pool);
+    private readonly Precedent _key = new(), _value = new();
 
-    public bool IsEmpty => _records.IsEmpty;
+    // What the budget has been told of.
+    private (long Held, long Size) _spent;
 
-    public long Bytes => _records.Bytes;
+    public bool IsEmpty => _chunks.First is null;
+
+    /// <summary>The bytes of its records, as they will be sent.</summary>
+    public long Size { get; private set; }
 
     public void Add(OutputTopic topic, int partition, in RecordBytes record)
     {
-        long before = _records.Bytes;
-        _records.Enqueue(record, partition, topic.Number, InputRecord.NoTimestamp);
-
-        // A first chunk is not counted: with many tasks, those alone would fill the budget.
-        if (_records.Bytes != before && (before > 0 || record.Value.Length > _records.Bytes / 2))
+        ReadOnlySpan<byte> key = _key.Shorten(record.Key, out Likeness keyLikeness), value = _value.Shorten(record.Value, out Likeness valueLikeness);
+        int size = Unsafe.SizeOf<Head>() + key.Length + value.Length + record.Headers.Length;
+        Chunk chunk = _chunks.WithRoomFor(size);
+        Span<byte> room = chunk.Bytes.AsSpan(chunk.Used, size);
+        MemoryMarshal.Write(room, new Head(topic.Number, partition, RecordBytes.LengthOf(key), RecordBytes.LengthOf(value), record.Headers.Length, keyLikeness, valueLikeness));
+        room = room[Unsafe.SizeOf<Head>()..];
+        key.CopyTo(room);
+        value.CopyTo(room[key.Length..]);
+        if (!record.Headers.IsEmpty)
         {
-            budget.Spend(_records.Bytes - before);
+            record.Headers.CopyTo(room[^record.Headers.Length..]);
+        }
+
+        chunk.Used += size;
+        Size += record.Size;
+
+        // The budget hears of it a chunk's worth at a time. So a little from each of many tasks does not spend it.
+        if (Size - _spent.Size >= budget.Pool.ChunkSize || _chunks.Bytes - _spent.Held > budget.Pool.ChunkSize)
+        {
+            budget.Spend(_chunks.Bytes - _spent.Held, Size - _spent.Size);
+            _spent = (_chunks.Bytes, Size);
         }
     }
 
-    public void MoveTo(Outbox other) => _records.MoveTo(other._records);
-
-    public void Clear() => _records.Clear();
-
-    public void SendTo(Cluster.ITransactionalProducer producer, IReadOnlyList<OutputTopic> topics)
+    /// <summary>Moves every record to the end of <paramref name="other"/>, with no copying.</summary>
+    public void MoveTo(Outbox other)
     {
-        foreach (InputRecord record in _records)
+        _chunks.MoveTo(other._chunks);
+        other.Size += Size;
+        other.ForgetPrecedents();
+        Clear();
+    }
+
+    public void Clear()
+    {
+        _chunks.Clear();
+        (Size, _spent) = (0, default);
+        ForgetPrecedents();
+    }
+
+    /// <summary>Leaves the records where they are, so that they can be sent again.</summary>
+    public void SendTo(ITransactionalProducer producer, IReadOnlyList<OutputTopic> topics)
+    {
+        (Precedent keys, Precedent values) = (new(), new());
+        for (Chunk? chunk = _chunks.First; chunk is not null; chunk = chunk.Next)
         {
-            producer.Produce(topics[(int)record.Offset], record.Partition, RecordBytes.Of(record));
+            for (ReadOnlySpan<byte> rest = chunk.Bytes.AsSpan(0, chunk.Used); !rest.IsEmpty;)
+            {
+                Head head = MemoryMarshal.Read<Head>(Take(ref rest, Unsafe.SizeOf<Head>()));
+                ReadOnlySpan<byte> key = keys.Restore(Take(ref rest, head.KeyLength), head.KeyLikeness);
+                ReadOnlySpan<byte> value = values.Restore(Take(ref rest, head.ValueLength), head.ValueLikeness);
+                producer.Produce(topics[head.Topic], head.Partition, new(key, value, Take(ref rest, head.HeadersLength)));
+            }
         }
     }
+
+    // A length of −1 gives null.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<byte> Take(scoped ref ReadOnlySpan<byte> rest, int length)
+    {
+        ReadOnlySpan<byte> taken = length < 0 ? default : rest[..length];
+        rest = rest[taken.Length..];
+        return taken;
+    }
+
+    private void ForgetPrecedents()
+    {
+        _key.Forget();
+        _value.Forget();
+    }
+
+    // The key's and value's lengths are those of what differs from the record before.
+    private readonly record struct Head(int Topic, int Partition, int KeyLength, int ValueLength, int HeadersLength, Likeness KeyLikeness, Likeness ValueLikeness);
 }

@@ -103,10 +103,10 @@ internal sealed class WorkerLoop : IDisposable
         _roundAt = _context.Now;
         _round.Clear();
         long bytes = 0;
-        bool blocked = _context.Budget.IsFull;
+        bool blocked = _context.Budget.IsSpent;
         foreach (WorkTask task in _assignment.Tasks)
         {
-            if (!blocked && task.HasWork)
+            if (task.HasWork)
             {
                 _round.Add(task);
                 bytes += task.Inbox.Bytes + BytesToFire(task);
@@ -114,7 +114,9 @@ internal sealed class WorkerLoop : IDisposable
         }
 
         _idleAt = blocked || _round.Count > 0 ? _idleAt : _roundAt.Uptime;
-        _lanes.Start(_round, _run, (int)(bytes / BytesWorthAThread));
+
+        // A large commit passes from thread to thread for each batch, and sets the pace if those must wait for a core.
+        _lanes.Start(_round, _run, (int)Math.Min(bytes / BytesWorthAThread, _committer.IsSendingMuch ? Math.Max(_context.Tuning.Lanes - 2, 0) : int.MaxValue));
         try
         {
             // While the output waits for a commit, the worker polls just enough to stay in the group.

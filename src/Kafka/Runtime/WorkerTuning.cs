@@ -13,7 +13,7 @@ internal sealed record WorkerTuning
 
     public int ChunkBytes { get; init; } = 16 * 1024;
 
-    /// <summary>Output that ends a commit's wait, and stops the tasks until the commit has taken it; more where state is large.</summary>
+    /// <summary>Output that ends a commit's wait, and stops reading until the commit has taken it; more where state is large and the brokers are quick.</summary>
     public long MaxOutputBytes { get; init; } = 3 << 20;
 
     /// <summary>Fetched records that tasks cannot take yet, shared among them. A partition past its share is paused.</summary>

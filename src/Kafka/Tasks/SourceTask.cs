@@ -118,7 +118,7 @@ internal sealed class SourceTask : WorkTask
         LastRecordAt = now.Uptime;
         try
         {
-            while (!inbox.IsEmpty && !Output.IsFull && Drift.Admits(time.Highest))
+            while (!inbox.IsEmpty && Output.HasRoomToRead && Drift.Admits(time.Highest))
             {
                 InputRecord record = inbox.Peek();
                 _reader.Read(record, time, now.Wall);

@@ -64,7 +64,7 @@ internal sealed class StageTask : WorkTask
 
     protected override void Read(Moment now)
     {
-        while (!Inbox.IsEmpty && !Output.IsFull && !_stage.Windows.IsFiring)
+        while (!Inbox.IsEmpty && Output.HasRoomToRead && !_stage.Windows.IsFiring)
         {
             InputRecord record = Inbox.Peek();
             try

@@ -26,6 +26,8 @@ internal sealed class TaskOutput(WorkerContext context, TaskId task) : IJobOutpu
 
     public bool IsFull => _budget.IsFull;
 
+    public bool HasRoomToRead => !_budget.IsSpent;
+
     public bool IsEmpty => _outbox.IsEmpty && _state.IsEmpty && _noted.Count == 0;
 
     public void Result(StagePlan stage, SinkModel sink, Row row, ResultRecord record)

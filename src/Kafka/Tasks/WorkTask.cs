@@ -17,6 +17,7 @@ namespace Tidemark.Kafka.Tasks;
 internal abstract class WorkTask(WorkerContext context, TaskId id)
 {
     private const string HeaderOwner = "";
+    private const int UsualRecordBytes = 128;
 
     private readonly BlobLog _headerLog = new(HeaderOwner);
     private readonly ByteWriter _header = new();
@@ -50,7 +51,7 @@ internal abstract class WorkTask(WorkerContext context, TaskId id)
     /// <summary>False to have its partition paused.</summary>
     public virtual bool WantsRecords => true;
 
-    public bool HasWork => _poked || IsFiring || (Inbox.IsEmpty ? Position != InboxEnd : MayRead);
+    public bool HasWork => !Output.IsFull && (_poked || IsFiring || (Inbox.IsEmpty ? Position != InboxEnd : MayRead && Output.HasRoomToRead));
 
     public bool HasResults => Array.Exists(Stages, static stage => stage.Pipe.Panes.AsSpan().ContainsAnyExcept(0));
 
@@ -84,8 +85,13 @@ internal abstract class WorkTask(WorkerContext context, TaskId id)
     {
         (Lane, _poked) = (lane, false);
         Advance(now);
-        if (!Inbox.IsEmpty && !IsFiring && MayRead)
+        if (!Inbox.IsEmpty && !IsFiring && MayRead && Output.HasRoomToRead)
         {
+            foreach (HeldStage stage in Stages)
+            {
+                stage.Windows.Table.Warm(Inbox.Bytes / UsualRecordBytes);
+            }
+
             Read(now);
         }
 

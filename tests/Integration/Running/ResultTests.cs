@@ -34,6 +34,25 @@ public sealed class ResultTests
         Assert.Empty(worker.Output);
     }
 
+    [Theory]
+    [InlineData(1, 16_384)]
+    [InlineData(5, 16_384)]
+    [InlineData(5, 37)]
+    public async Task Many_results_keep_each_keys_order_whatever_room_the_producer_has(int partitions, int room)
+    {
+        using TestJob job = (await CountingJob.CreateAsync(await BrokerFixture.FullAsync(), 2)).SetClient("Producer", ("queue.buffering.max.messages", room));
+        await job.Broker.CreateTopicAsync(job.Output, partitions);
+        TestRecord[] events = [.. Enumerable.Range(0, Math.Min(room * 50, 30_000)).Select(i => Event(i % 2, $"key{i % 50}", i / 50 * 10_000L))];
+        await job.WriteAsync(events);
+        await job.TickAllAsync(events.Length * 1000L);
+
+        await job.FinishAsync(job.Start(), GroupBy(events));
+
+        Assert.All(
+            (await job.Broker.ReadAsync(job.Output)).GroupBy(result => (string)result.Json["k"]!, result => (string)result.Json["window_start"]!),
+            starts => Assert.Equal(starts.Order(StringComparer.Ordinal), starts));
+    }
+
     [Fact]
     public async Task Flights_on_three_of_four_partitions_count_as_a_plain_group_by()
     {
