@@ -12,7 +12,8 @@ internal static unsafe class NativeHeap
     private const string Jemalloc = "libjemalloc.so.2";
 
     // Fetch buffers of changing sizes wander through the heap. Kept for the default ten seconds, freed ones add up to 30 MB.
-    private const string JemallocOptions = "narenas:1,dirty_decay_ms:1000";
+    // Compressing a batch takes 128 KB of zeroed memory. Unless that is cached, jemalloc gets it from the system each time.
+    private const string JemallocOptions = "narenas:1,dirty_decay_ms:1000,lg_tcache_max:17";
     private const int TrimThreshold = -1, MapThreshold = -3, ArenaMax = -8;
 
     /// <summary>
