@@ -54,10 +54,10 @@ public sealed class OutboxTests
 
     [Theory]
     [InlineData(0, 0, 1)]
-    [InlineData(6, 1000, 3)]
+    [InlineData(6, 2000, 3)]
     [InlineData(6, 10_000, 1)]
-    [InlineData(1, 100, 5)]
-    public void Reading_stops_at_what_the_last_commit_sent_in_half_a_second_and_firing_at_twice_that(int sentMegabytes, int milliseconds, int megabytes)
+    [InlineData(1, 200, 5)]
+    public void Reading_stops_at_what_the_last_commit_sent_in_a_second_and_firing_at_twice_that(int sentMegabytes, int milliseconds, int megabytes)
     {
         var budget = new OutputBudget(new ChunkPool(1024), Megabyte);
         budget.ScaleTo(1000L * Megabyte);

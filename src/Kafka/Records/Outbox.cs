@@ -67,13 +67,19 @@ internal sealed class Outbox(OutputBudget budget)
         (Precedent keys, Precedent values) = (new(), new());
         for (Chunk? chunk = _chunks.First; chunk is not null; chunk = chunk.Next)
         {
-            for (ReadOnlySpan<byte> rest = chunk.Bytes.AsSpan(0, chunk.Used); !rest.IsEmpty;)
-            {
-                Head head = MemoryMarshal.Read<Head>(Take(ref rest, Unsafe.SizeOf<Head>()));
-                ReadOnlySpan<byte> key = keys.Restore(Take(ref rest, head.KeyLength), head.KeyLikeness);
-                ReadOnlySpan<byte> value = values.Restore(Take(ref rest, head.ValueLength), head.ValueLikeness);
-                producer.Produce(topics[head.Topic], head.Partition, new(key, value, Take(ref rest, head.HeadersLength)));
-            }
+            Send(chunk.Bytes.AsSpan(0, chunk.Used), keys, values, producer, topics);
+        }
+    }
+
+    // A method of its own, so that it is called often enough to be optimized.
+    private static void Send(ReadOnlySpan<byte> rest, Precedent keys, Precedent values, ITransactionalProducer producer, IReadOnlyList<OutputTopic> topics)
+    {
+        while (!rest.IsEmpty)
+        {
+            Head head = MemoryMarshal.Read<Head>(Take(ref rest, Unsafe.SizeOf<Head>()));
+            ReadOnlySpan<byte> key = keys.Restore(Take(ref rest, head.KeyLength), head.KeyLikeness);
+            ReadOnlySpan<byte> value = values.Restore(Take(ref rest, head.ValueLength), head.ValueLikeness);
+            producer.Produce(topics[head.Topic], head.Partition, new(key, value, Take(ref rest, head.HeadersLength)));
         }
     }
 

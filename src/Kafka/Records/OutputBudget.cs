@@ -8,7 +8,7 @@ namespace Tidemark.Kafka.Records;
 internal sealed class OutputBudget(ChunkPool pool, long least)
 {
     // How long sending a spent budget should take: far below any transaction's timeout.
-    private const long SendMilliseconds = 500;
+    private const long SendMilliseconds = 1000;
 
     private readonly long _least = least;
     private long _held, _sent, _maxHeld = least, _maxSent = least;
@@ -20,7 +20,7 @@ internal sealed class OutputBudget(ChunkPool pool, long least)
     public bool IsFull => Volatile.Read(ref _held) >= _maxHeld * 2 || Volatile.Read(ref _sent) >= _maxSent * 2;
 
     /// <summary>A job with much state fires much at once, and needs larger commits to keep up. One with little stays small.</summary>
-    public void ScaleTo(long stateBytes) => _maxHeld = Math.Clamp(stateBytes / 4, _least, _least * 8);
+    public void ScaleTo(long stateBytes) => _maxHeld = Math.Clamp(stateBytes / 2, _least, _least * 8);
 
     /// <summary>Sizes the next commit by the last one's speed. One that failed sent nothing.</summary>
     public void PaceBy(long sentBytes, long milliseconds) => _maxSent = Math.Max(sentBytes * SendMilliseconds / Math.Max(milliseconds, 1), _least);

@@ -11,7 +11,7 @@ namespace Tidemark.Kafka.Tasks;
 internal sealed class DriftGate(int allowance)
 {
     /// <summary>A record is one unit of work, and one that opens a window for its key is this many more.</summary>
-    public const int EntryWork = 8;
+    public const int EntryWork = 32;
 
     // The highest time and the work of each run that ended above the ceiling.
     private readonly Queue<(long Highest, long Work)> _ahead = new();
