@@ -22,7 +22,7 @@ internal static class TopicChecks
         {
             string? fault = topic.Name is null
                 ? needsTopics ? $"is required to run on Kafka: it names the topic for {topic.Purpose}." : null
-                : Fault(topic.Name, topic, uses, needsTopics);
+                : Fault(topic.Name, topic, uses, plan, needsTopics);
             if (fault is not null)
             {
                 problems.Add(new Problem(topic.Place, fault));
@@ -32,12 +32,15 @@ internal static class TopicChecks
 
     /// <summary>Why the job can be replayed but not run, if two of its sources name one topic.</summary>
     public static string? SharedSource(JobPlan plan) =>
-        plan.Sources.GroupBy(source => source.Model.Topic).FirstOrDefault(sharing => sharing.Key is not null && sharing.Count() > 1) is { } shared
-            ? $"The sources {string.Join(" and ", shared.Select(source => source.Name))} both read the topic {shared.Key}, "
-                + "but a running job keeps one offset for each partition. Let one source feed all the stages."
+        plan.Sources.GroupBy(source => source.Model.Topic).FirstOrDefault(sharing => sharing.Key is not null && sharing.Count() > 1) is { Key: { } topic }
+            ? Sharing(plan, topic)
             : null;
 
-    private static string? Fault(string name, JobTopic topic, Dictionary<string, JobTopic> uses, bool needsTopics)
+    private static string Sharing(JobPlan plan, string topic) =>
+        $"The sources {string.Join(" and ", plan.Sources.Where(source => source.Model.Topic == topic).Select(source => source.Name))} both read the topic {topic}, "
+        + "but a running job keeps one offset for each partition. Let one source feed all the stages.";
+
+    private static string? Fault(string name, JobTopic topic, Dictionary<string, JobTopic> uses, JobPlan plan, bool needsTopics)
     {
         if (!IsLegal(name) || name.Length > MaxTopicLength)
         {
@@ -54,7 +57,7 @@ internal static class TopicChecks
         JobTopic first = uses[key];
         return first.Name != name ? $"Kafka cannot tell '{name}' from '{first.Name}', the topic for {first.Purpose}."
             : first.Role != topic.Role || topic.Role == TopicRole.Own ? $"'{name}' is already the topic for {first.Purpose}."
-            : topic.Role == TopicRole.Source && needsTopics ? $"'{name}' is already the topic for {first.Purpose}. Let several stages read one source."
+            : topic.Role == TopicRole.Source && needsTopics ? Sharing(plan, name)
             : null;
     }
 

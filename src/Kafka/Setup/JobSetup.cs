@@ -5,7 +5,6 @@ using Tidemark.Jobs;
 using Tidemark.Kafka.Clients;
 using Tidemark.Kafka.Cluster;
 using Tidemark.Kafka.Runtime;
-using Tidemark.Settings;
 
 namespace Tidemark.Kafka.Setup;
 
@@ -27,11 +26,6 @@ internal sealed class JobSetup(JobPlan plan, KafkaClients clients, WorkerHealth 
     public PreparedJob Run(CancellationToken cancel)
     {
         var throttle = new LogThrottle(time);
-        if (TopicChecks.SharedSource(plan) is { } shared)
-        {
-            throw new JobFailedException(shared) { IsRefusal = true };
-        }
-
         while (true)
         {
             string missing;

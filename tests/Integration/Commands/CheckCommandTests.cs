@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json.Nodes;
+using Tidemark.Integration.Support;
 
 namespace Tidemark.Integration.Commands;
 
@@ -47,6 +48,11 @@ public sealed class CheckCommandTests
 
         Assert.Equal(0, check.Code);
         Assert.Contains("run refuses this job. The sources again and in both read the topic clicks", check.Output, StringComparison.Ordinal);
+
+        workspace.Set("Kafka.BootstrapServers", (await BrokerFixture.AnyAsync()).Address);
+        using var run = new ChildProcess(workspace.Executable("run"));
+        Assert.Equal(2, await run.ExitAsync());
+        Assert.Contains(".Topic: The sources again and in both read the topic clicks", run.Log, StringComparison.Ordinal);
     }
 
     [Theory]
