@@ -47,6 +47,25 @@ public sealed class JobChangeTests
         await job.FinishAsync(job.Start(), "a@0=1", "a@0=2");
     }
 
+    [Theory]
+    [InlineData(Request.DeleteGroups)]
+    [InlineData(Request.DeleteTopics)]
+    public async Task Reset_is_completed_though_a_reply_is_lost(Request kind)
+    {
+        using TestJob job = await CountingJob.CreateAsync(await BrokerFixture.FullAsync(), 1, shuffled: true);
+        await job.WriteAsync(Event(0, "a", 1000), Event(0, "a", 11_000));
+        await job.FinishAsync(job.Start(), "a@0=1");
+        using var proxy = new BrokerProxy(job.Broker);
+        Task lost = proxy.LoseReplyAsync(kind);
+
+        CommandResult reset = await job.Set("Kafka.BootstrapServers", proxy.Address).Folder.RunAsync("reset", "--yes");
+
+        await lost;
+        Assert.True(reset.Code == 0, reset.Log);
+        await Eventually.HoldsAsync(async () => await job.Broker.CountPartitionsAsync($"{job.Name}.counts.state") == 0);
+        await job.FinishAsync(job.Start(), "a@0=1", "a@0=1");
+    }
+
     [Fact]
     public async Task Reset_of_a_job_that_never_ran_succeeds()
     {

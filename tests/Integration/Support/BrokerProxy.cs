@@ -15,11 +15,13 @@ public enum Request
     JoinGroup = 11,
     SyncGroup = 14,
     CreateTopics = 19,
+    DeleteTopics = 20,
     InitProducerId = 22,
     AddPartitionsToTxn = 24,
     AddOffsetsToTxn = 25,
     EndTxn = 26,
     TxnOffsetCommit = 28,
+    DeleteGroups = 42,
 }
 
 /// <summary>The network between a worker and a single broker on loopback. It can be cut, and can delay a kind of request or lose its reply.</summary>
