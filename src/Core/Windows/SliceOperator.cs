@@ -29,7 +29,7 @@ internal sealed class SliceOperator(StagePlan stage, WindowGrid grid, SliceTable
         long fired = FiredMark;
         foreach (ref readonly EventBatch.Event next in events)
         {
-            if (next.Extent.Low <= fired)
+            if (grid.HasFired(next.Extent, fired))
             {
                 return next.Row;
             }

@@ -81,8 +81,7 @@ internal sealed class FileFeed : RecordFeed
     private void Locate(ArraySegment<byte> line, IRecordDecoder decoder)
     {
         (Record, Fault) = (InputRecord.Of(line), null);
-        _row.Record = Record;
-        _row.Scratch.Clear();
+        _row.Begin(Record, _row.Now);
         try
         {
             decoder.Decode(_row);
