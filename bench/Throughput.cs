@@ -54,7 +54,9 @@ internal static class Throughput
         return (worker.Seconds, worker.PeakMegabytes);
     }
 
-    private static double Floor(Broker broker, Shape shape) => RateOf(shape.Events, count => RunSelf("bare-reader", broker, shape, count));
+    // The median of three, since it varies more than anything else here.
+    private static double Floor(Broker broker, Shape shape) =>
+        Enumerable.Range(0, 3).Select(_ => RateOf(shape.Events, count => RunSelf("bare-reader", broker, shape, count))).Order().ElementAt(1);
 
     private static (double Rate, long PeakMegabytes) Tidemark(Broker broker, Shape shape)
     {
