@@ -68,8 +68,7 @@ internal sealed class Assignment(WorkerContext context)
         long share = Math.Max(context.Tuning.MaxInboxBytes / Math.Max(Slots.Count, 1), context.Tuning.ChunkBytes * 16L);
         foreach (TaskSlot slot in Slots)
         {
-            slot.Deliver();
-            slot.Steer(context.Cluster.Consumer, share);
+            slot.Deliver(context.Cluster.Consumer, share);
         }
     }
 

@@ -79,9 +79,12 @@ internal sealed class TaskSlot(TaskId id, ChunkPool pool) : IRecordSink
         return remedy == FetchRemedy.Rejoin;
     }
 
-    /// <summary>Gives the task what has arrived. It must not be running.</summary>
-    public void Deliver()
+    /// <summary>Pauses or resumes the partition, and gives the task what has arrived. It must not be running.</summary>
+    /// <param name="consumer">Whose fetch it is.</param>
+    /// <param name="share">The bytes that the task may leave unread. A large batch that it has yet to try is no reason to pause.</param>
+    public void Deliver(IGroupConsumer consumer, long share)
     {
+        Steer(consumer, share);
         if (Task is not null)
         {
             _arrived.MoveTo(Task.Inbox);
@@ -89,8 +92,8 @@ internal sealed class TaskSlot(TaskId id, ChunkPool pool) : IRecordSink
         }
     }
 
-    /// <summary>Pauses past the inbox's share and resumes at half of it, since each pause throws away what was prefetched.</summary>
-    public void Steer(IGroupConsumer consumer, long share)
+    // Resumes only at half of the share, since each pause throws away what was prefetched.
+    private void Steer(IGroupConsumer consumer, long share)
     {
         _isWanted = !IsResting && Task is { WantsRecords: true } && Task.Inbox.Bytes <= (IsReading ? share : share / 2);
         if (_isWanted && !IsReading)

@@ -1,10 +1,7 @@
-using Microsoft.Extensions.Logging.Abstractions;
-using Tidemark.Jobs;
 using Tidemark.Kafka.Progress;
 using Tidemark.Kafka.Runtime;
 using Tidemark.Kafka.Setup;
 using Tidemark.Kafka.Tasks;
-using Tidemark.Tests.Settings;
 
 namespace Tidemark.Integration.Running;
 
@@ -15,9 +12,8 @@ public sealed class ShuffleTurnsTests
 
     public ShuffleTurnsTests()
     {
-        var plan = new JobPlan(SampleSettings.Valid("Stages.a.KeyBy.0=page"));
-        var layout = new JobLayout(plan, JobManifest.Of(plan, _ => 2), _ => 2);
-        var context = new WorkerContext { WorkerId = "a", Layout = layout, Cluster = null!, Background = null!, Time = TimeProvider.System, Logger = NullLogger.Instance };
+        WorkerContext context = LoneContext.Create();
+        JobLayout layout = context.Layout;
         var assignment = new Assignment(context);
         TaskSlot Begin(WorkTask task, long end)
         {
