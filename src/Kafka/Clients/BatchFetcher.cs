@@ -26,18 +26,6 @@ internal sealed unsafe class BatchFetcher : RecordFetcher
     public static BatchFetcher? TryCreate(IConsumer<byte[]?, byte[]?> consumer, IFetchTarget target) =>
         Librdkafka.Instance is { } native && Librdkafka.PointerOf(consumer) is not 0 and nint client ? new(consumer, target, native, native.QueueGetConsumer(client)) : null;
 
-    public override int Drain(int limit)
-    {
-        int total = 0, count;
-        _topicNames.Clear();
-        do
-        {
-            total += count = Take(0, BatchSize);
-        }
-        while (count == BatchSize && total < limit);
-        return total;
-    }
-
     // The batch call returns only when it is full or the time is up, so it waits for a batch of one.
     public override void Await(int milliseconds) => Take(milliseconds, 1);
 
@@ -64,6 +52,18 @@ internal sealed unsafe class BatchFetcher : RecordFetcher
         }
 
         base.Dispose();
+    }
+
+    protected override bool TakeSome(ref int count)
+    {
+        if (count == 0)
+        {
+            _topicNames.Clear();
+        }
+
+        int taken = Take(0, BatchSize);
+        count += taken;
+        return taken == BatchSize;
     }
 
     // Asking librdkafka allocates a list even for no headers. But it leaves a value where it was fetched, and in Kafka's
@@ -118,6 +118,7 @@ internal sealed unsafe class BatchFetcher : RecordFetcher
             else if (sink is not null)
             {
                 nint headers;
+                Bytes += (long)message->ValueLength;
                 var record = new RecordBytes(
                     new(message->Key, (int)message->KeyLength),
                     new(message->Value, (int)message->ValueLength),

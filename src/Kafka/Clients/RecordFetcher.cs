@@ -21,17 +21,24 @@ internal class RecordFetcher(IConsumer<byte[]?, byte[]?> consumer, IFetchTarget 
     // Nothing can end this fetcher's wait early, so it never waits long.
     private const int MaxWait = 10;
 
+    // A large record counts as several, so that what one call brings still fits the processor's caches.
+    private const int BytesForEachCount = 256;
+
     protected ByteWriter Headers { get; } = new();
 
     protected IFetchTarget Target => target;
 
-    /// <summary>Delivers up to <paramref name="limit"/> records that have come, and returns how many there were.</summary>
-    public virtual int Drain(int limit)
+    /// <summary>The bytes of all the values delivered so far.</summary>
+    protected long Bytes { get; set; }
+
+    /// <summary>Delivers about <paramref name="limit"/> records that have come, or fewer large ones, and returns how many there were.</summary>
+    public int Drain(int limit)
     {
         int count = 0;
-        while (count < limit && Consume(0))
+        long most = Bytes + ((long)limit * BytesForEachCount);
+        for (bool more = true; more && count < limit && Bytes < most;)
         {
-            count++;
+            more = TakeSome(ref count);
         }
 
         return count;
@@ -47,6 +54,14 @@ internal class RecordFetcher(IConsumer<byte[]?, byte[]?> consumer, IFetchTarget 
 
     public virtual void Dispose()
     {
+    }
+
+    /// <summary>Delivers and counts a few records that have come. Returns whether more may be waiting.</summary>
+    protected virtual bool TakeSome(ref int count)
+    {
+        bool any = Consume(0);
+        count += any ? 1 : 0;
+        return any;
     }
 
     protected void Report(IRecordSink? sink, ErrorCode code, long offset, Func<string> reason)
@@ -94,6 +109,7 @@ internal class RecordFetcher(IConsumer<byte[]?, byte[]?> consumer, IFetchTarget 
         }
 
         Message<byte[]?, byte[]?> message = result.Message;
+        Bytes += message.Value?.Length ?? 0;
         Headers.Clear();
         foreach (IHeader header in message.Headers)
         {

@@ -40,7 +40,7 @@ internal interface IGroupConsumer
     /// <summary>The member and generation as they are now, by which the group fences a stale commit.</summary>
     object Membership { get; }
 
-    /// <summary>Delivers what has come, about <paramref name="maxRecords"/> at most, and waits only if nothing has. With 0 it only waits.</summary>
+    /// <summary>Delivers what has come, about <paramref name="maxRecords"/> at most or fewer large ones, and waits only if nothing has. With 0 it only waits.</summary>
     void Poll(TimeSpan wait, int maxRecords, IGroupListener listener);
 
     void Pause(TaskId task);

@@ -74,19 +74,42 @@ public sealed class GroupConsumerTests
         Assert.StartsWith("+", member.Changes[^1], StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task A_poll_takes_fewer_records_if_they_are_large(bool useBatches)
+    {
+        const int Records = 2000;
+        using TestJob job = await CountingJob.CreateAsync(await BrokerFixture.FullAsync(), 1);
+        using var member = new Member(job, useBatches) { RecordsPerPoll = Records };
+        await job.WriteAsync([.. Enumerable.Range(0, Records).Select(i => Event(0, new string('a', 2000), i))]);
+        await member.ReadAsync(0);
+        await Eventually.PassAsync(1);
+
+        int most = 0, before = member.Offsets.Count;
+        await member.UntilAsync(() =>
+        {
+            (most, before) = (Math.Max(most, member.Offsets.Count - before), member.Offsets.Count);
+            return before == Records;
+        });
+
+        Assert.InRange(most, 1, 256);
+        Assert.Equal(Enumerable.Range(0, Records).Select(offset => (long)offset), member.Offsets);
+    }
+
     private sealed class Member : IGroupListener, IRecordSink, IDisposable
     {
         private readonly KafkaClients _clients;
         private bool _isReading;
 
-        public Member(TestJob job)
+        public Member(TestJob job, bool useBatches = true)
         {
             var options = new WorkerOptions();
             options.Bind(job.Folder.Configuration, new());
             _clients = new(options.Kafka, job.Name, NullLogger.Instance, TimeProvider.System);
             JobLayout layout = new JobSetup(new JobPlan(options.Job), _clients, new WorkerHealth(TimeProvider.System), TimeProvider.System).Run(Eventually.Cancel).Layout;
             Task = new(layout.Inputs[0], 0);
-            Consumer = new(_clients.Settings.GroupConsumer(_clients.Worker, 1), layout, _clients.Log, NullLogger.Instance, useBatches: true);
+            Consumer = new(_clients.Settings.GroupConsumer(_clients.Worker, 1), layout, _clients.Log, NullLogger.Instance, useBatches);
         }
 
         public GroupConsumer Consumer { get; }
@@ -97,11 +120,13 @@ public sealed class GroupConsumerTests
 
         public List<long> Offsets { get; } = [];
 
+        public int RecordsPerPoll { get; init; } = 100;
+
         public bool WasOutOfRange { get; private set; }
 
         public bool Poll()
         {
-            Consumer.Poll(TimeSpan.FromMilliseconds(20), 100, this);
+            Consumer.Poll(TimeSpan.FromMilliseconds(20), RecordsPerPoll, this);
             return true;
         }
 
