@@ -81,8 +81,12 @@ internal sealed class GroupConsumer : IGroupConsumer, IFetchTarget, IDisposable
     {
         try
         {
-            _consumer.Seek(new(task.Topic.Name, task.Partition, offset));
-            _consumer.Resume([new(task.Topic.Name, task.Partition)]);
+            var position = new TopicPartitionOffset(task.Topic.Name, task.Partition, offset);
+            _consumer.Seek(position);
+            _consumer.Resume([position.TopicPartition]);
+
+            // A broker's thread with nothing to fetch sleeps for a second. A seek wakes it, and a resume does not.
+            Try(() => _consumer.Seek(position));
             _refusedSince.Remove(task);
             return true;
         }
