@@ -12,6 +12,7 @@ internal sealed class SliceTable(StageModel stage) : WindowTable(stage, ownWords
 
     private readonly List<Slice> _slices = [];
     private readonly Stack<Slice> _spare = new();
+    private readonly SlotList _freeing = new();
 
     // The slices of late, by the low bits of their bounds: events wander among a few neighbours.
     private readonly Slice?[] _recent = new Slice?[64];
@@ -20,7 +21,7 @@ internal sealed class SliceTable(StageModel stage) : WindowTable(stage, ownWords
     /// <summary>In order of low bound, then high.</summary>
     public ReadOnlySpan<Slice> Slices => CollectionsMarshal.AsSpan(_slices);
 
-    public override long Bytes => base.Bytes + _sliceBytes;
+    public override long Bytes => base.Bytes + _sliceBytes + _freeing.Bytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public override int Open(int key, Extent extent)
@@ -133,18 +134,29 @@ internal sealed class SliceTable(StageModel stage) : WindowTable(stage, ownWords
         return slot;
     }
 
+    // Keys' numbers are used again in the order of their freeing. In the order of the buckets, they would all crowd into
+    // one end of the next slice. In that of the slots, neighbouring entries also get neighbouring keys.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FreeEntries(Slice slice)
     {
+        _freeing.Clear();
         foreach (long bucket in slice.Buckets)
         {
             if (bucket != 0)
             {
-                Entries.Free(Slice.SlotIn(bucket));
-                if (--Keys.Link(Slice.KeyIn(bucket)) == 0)
-                {
-                    Keys.Remove(Slice.KeyIn(bucket));
-                }
+                _freeing.Add(Slice.SlotIn(bucket));
+            }
+        }
+
+        _freeing.Sort(Entries.PageCount);
+        ReadOnlySpan<int> slots = _freeing.Slots;
+        for (int i = slots.Length - 1; i >= 0; i--)
+        {
+            int key = Entries.KeyOf(slots[i]);
+            Entries.Free(slots[i]);
+            if (--Keys.Link(key) == 0)
+            {
+                Keys.Remove(key);
             }
         }
     }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Tidemark.Windows;
@@ -9,17 +8,17 @@ namespace Tidemark.Windows;
 /// </summary>
 internal sealed class WindowRoster
 {
-    private readonly List<int> _leads = [];
-    private int[] _leadOfKey = [], _after = [], _leadsOfPage = [];
+    private readonly SlotList _leads = new();
+    private int[] _leadOfKey = [], _after = [];
     private int _taken;
 
-    public int Count => _leads.Count - _taken;
+    public int Count => _leads.Slots.Length - _taken;
 
     public bool IsEmpty => Count == 0;
 
-    public long Bytes => 4L * (_leads.Capacity + _leadOfKey.Length + _after.Length + _leadsOfPage.Length);
+    public long Bytes => _leads.Bytes + (4L * (_leadOfKey.Length + _after.Length));
 
-    public int Peek() => _leads[_taken];
+    public int Peek() => _leads.Slots[_taken];
 
     public void Pop() => _taken++;
 
@@ -41,8 +40,9 @@ internal sealed class WindowRoster
             }
         }
 
-        SortLeads(table.Entries);
-        _taken = _leads.BinarySearch(cursor) is var at && at < 0 ? ~at : at;
+        _leads.Sort(table.Entries.PageCount);
+        ForgetLeads(table.Entries);
+        _taken = _leads.Slots.BinarySearch(cursor) is var at && at < 0 ? ~at : at;
     }
 
     private static void Ensure(ref int[] array, int length)
@@ -53,33 +53,10 @@ internal sealed class WindowRoster
         }
     }
 
-    // Where the leads are many, a bit for each slot sorts them in one pass.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SortLeads(EntryStore entries)
+    private void ForgetLeads(EntryStore entries)
     {
-        if (_leads.Count * 8L < entries.PageCount)
-        {
-            _leads.Sort();
-        }
-        else
-        {
-            Ensure(ref _leadsOfPage, entries.PageCount);
-            foreach (int lead in _leads)
-            {
-                _leadsOfPage[(uint)lead / Page.Size] |= 1 << lead;
-            }
-
-            _leads.Clear();
-            for (int page = 0; page < entries.PageCount; page++)
-            {
-                for (ref int bits = ref _leadsOfPage[page]; bits != 0; bits &= bits - 1)
-                {
-                    _leads.Add((page * Page.Size) + BitOperations.TrailingZeroCount(bits));
-                }
-            }
-        }
-
-        foreach (int lead in _leads)
+        foreach (int lead in _leads.Slots)
         {
             _leadOfKey[entries.KeyOf(lead)] = 0;
         }
