@@ -20,7 +20,7 @@ public class EngineSteps
 {
     private const int Events = 200_000;
 
-    private readonly InputRecord[] _plain = Records(Shape.Plain, Events), _nested = Records(Shape.All[^1], Events / 10);
+    private readonly InputRecord[] _plain = Records(Shape.Plain, Events), _million = Records(Shape.MillionKeys, Events), _nested = Records(Shape.OneKilobyte, Events / 10);
     private readonly IRecordDecoder _decoder = new JsonFormat().CreateDecoder([FieldPath.Of("user"), FieldPath.Of("ts"), FieldPath.Of("amount")]);
     private readonly byte[][] _keys = [.. Shape.Plain.Clicks(Events).Select(click => Encoding.UTF8.GetBytes(click.User))];
     private readonly JobPlan _tumbling = PlanOf(Shape.Plain), _sliding = PlanOf(Shape.Overlapping);
@@ -41,13 +41,16 @@ public class EngineSteps
     public void FindKey() => Array.ForEach(_keys, key => _table.GetOrAdd(key));
 
     [Benchmark(OperationsPerInvoke = Events)]
-    public void TumblingJob() => Run(_tumbling);
+    public void TumblingJob() => Run(_tumbling, _plain);
 
     [Benchmark(OperationsPerInvoke = Events)]
-    public void SlidingJob() => Run(_sliding);
+    public void SlidingJob() => Run(_sliding, _plain);
 
     [Benchmark(OperationsPerInvoke = Events)]
-    public void SessionJob() => Run(_session);
+    public void SessionJob() => Run(_session, _plain);
+
+    [Benchmark(OperationsPerInvoke = Events)]
+    public void MillionKeysJob() => Run(_tumbling, _million);
 
     /// <summary>The heap that a count and a sum take for each key of one window, with the worker's check of their partitions.</summary>
     internal static long BytesForEachEntry(int keys)
@@ -84,16 +87,15 @@ public class EngineSteps
     {
         foreach (ref readonly InputRecord record in records.AsSpan())
         {
-            _row.Record = record;
-            _row.Scratch.Clear();
+            _row.Begin(record, Shape.Epoch);
             _decoder.Decode(_row);
         }
     }
 
-    private void Run(JobPlan plan)
+    private static void Run(JobPlan plan, InputRecord[] records)
     {
         var job = new LocalJob(plan, [1], new Discard());
-        foreach (ref readonly InputRecord record in _plain.AsSpan())
+        foreach (ref readonly InputRecord record in records.AsSpan())
         {
             job.Process(0, record, Shape.Epoch);
             job.TickAfterRecord(Shape.Epoch);

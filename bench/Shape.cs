@@ -17,18 +17,22 @@ internal sealed record Shape(string Name)
 
     public static Shape Overlapping { get; } = Plain with { Name = "sliding-60", Window = """{"Type":"Sliding","Size":"1m","Slide":"1s"}""", WindowsPerEvent = 60 };
 
+    public static Shape MillionKeys { get; } = new("million-keys") { Data = "million", User = random => random.Next(1_000_000) };
+
+    public static Shape OneKilobyte { get; } = new("1kb-nested") { Data = "nested", Events = 3_600_000, Spell = Nested, Amount = "order.total.amount" };
+
     public static IReadOnlyList<Shape> All { get; } =
     [
         Plain,
         Plain with { Name = "sql", SqlOptions = "'key.format' = 'raw', 'key.fields' = 'user', 'value.format' = 'json'" },
         Plain with { Name = "sql-shuffled", SqlOptions = "'format' = 'json'" },
-        new("million-keys") { Data = "million", User = random => random.Next(1_000_000) },
+        MillionKeys,
         new("hot-key") { Data = "hot", User = random => random.Next(2) * random.Next(1000) },
         new("256-partitions") { Data = "wide", Partitions = 256 },
         new("iso-times") { Data = "iso", Spell = (click, _) => Line(click, $"\"{DateTimeOffset.FromUnixTimeMilliseconds(click.Time):yyyy-MM-ddTHH:mm:ss.fff}Z\"", $"{click.Amount}") },
         new("decimal-sums") { Data = "decimal", Spell = (click, _) => Line(click, $"{click.Time}", (click.Amount / 100m).ToString(CultureInfo.InvariantCulture)) },
         new("changing-order") { Data = "order", Spell = Shuffled },
-        new("1kb-nested") { Data = "nested", Events = 3_600_000, Spell = Nested, Amount = "order.total.amount" },
+        OneKilobyte,
     ];
 
     /// <summary>Shapes with the same name here read the same topics.</summary>

@@ -16,7 +16,7 @@ internal static class StateCosts
         ["takeover"] = broker => Takeover(broker, 1000),
         ["firing"] = Firing,
         ["backfill"] = broker => $"{Backfill(broker, 1_000_000)}; {Backfill(broker, 10_000_000)}",
-        ["scaling"] = broker => $"{Scaling(broker, 1_200_000)}; {Scaling(broker, 12_000_000)}",
+        ["scaling"] = broker => $"{Scaling(broker, 1_200_000)}; {Scaling(broker, 12_000_000)}; {Scaling(broker, 120_000_000)}",
         ["idle"] = Idle,
     };
 
