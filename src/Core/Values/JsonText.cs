@@ -11,6 +11,7 @@ namespace Tidemark.Values;
 internal static class JsonText
 {
     private static readonly SearchValues<byte> Escaped = SearchValues.Create([.. Enumerable.Range(0, 32).Select(c => (byte)c), (byte)'"', (byte)'\\']);
+    private static readonly SearchValues<byte> Plain = SearchValues.Create([.. Enumerable.Range(0, 128).Select(c => (byte)c).Where(c => !Escaped.Contains(c))]);
 
     public static void Write(ByteWriter writer, in Value value)
     {
@@ -53,6 +54,20 @@ internal static class JsonText
 
     /// <summary>Quotes and escapes text. Bytes that are not UTF-8 become U+FFFD, so the JSON is always valid.</summary>
     public static void WriteString(ByteWriter writer, ReadOnlySpan<byte> text)
+    {
+        if (text.ContainsAnyExcept(Plain))
+        {
+            WriteEscaped(writer, text);
+            return;
+        }
+
+        Span<byte> room = writer.Reserve(text.Length + 2);
+        room[0] = room[text.Length + 1] = (byte)'"';
+        text.CopyTo(room[1..]);
+        writer.Length += text.Length + 2;
+    }
+
+    private static void WriteEscaped(ByteWriter writer, ReadOnlySpan<byte> text)
     {
         if (!Utf8.IsValid(text))
         {
