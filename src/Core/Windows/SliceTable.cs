@@ -149,6 +149,7 @@ internal sealed class SliceTable(StageModel stage) : WindowTable(stage, ownWords
         }
 
         _freeing.Sort(Entries.PageCount);
+        Keys.Warm(slice.Count);
         ReadOnlySpan<int> slots = _freeing.Slots;
         for (int i = slots.Length - 1; i >= 0; i--)
         {
