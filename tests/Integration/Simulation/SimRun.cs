@@ -96,7 +96,8 @@ internal sealed class SimRun(World world)
     // A job with nothing to do stops committing, sleeps between its ticks, and has deleted what it shuffled.
     private void Rest()
     {
-        world.Scheduler.RunFor(14_000);
+        // Other faults end within 7 s, which leaves as long to settle. A freeze can last longer, and a frozen worker's work is yet to do.
+        world.Scheduler.RunFor(Math.Max(14_000, Running.Max(worker => worker.FrozenUntil) + 7000 - world.Now));
         (int commits, long steps, int workers) = (world.Commits.Count, world.Steps, Running.Count());
         world.Scheduler.RunFor(3000);
         Assert.True(Running.All(worker => worker.IsReady), "A worker is not ready.");
